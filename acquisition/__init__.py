@@ -1,0 +1,1 @@
+"""Campaigns: plan and station files, sequencing, run folders, command line and window."""

@@ -1,0 +1,1 @@
+"""Numbers in, numbers out: physics, extraction, file readers, figures and the report."""

@@ -1,0 +1,1 @@
+"""Role protocols, and the drivers that fill them."""

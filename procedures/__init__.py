@@ -1,0 +1,1 @@
+"""One PyMeasure procedure for each measurement."""
