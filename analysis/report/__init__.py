@@ -1,0 +1,18 @@
+"""Results for people: the report, its figures and tables, and values rounded to their errors."""
+
+from analysis.report.colours import temperature_colour
+from analysis.report.files import safe_file_name, write_atomically
+from analysis.report.results_files import results_table, write_results
+from analysis.report.rounding import format_estimate
+from analysis.report.summary import describe, findings
+
+__all__ = [
+    "describe",
+    "findings",
+    "format_estimate",
+    "results_table",
+    "safe_file_name",
+    "temperature_colour",
+    "write_atomically",
+    "write_results",
+]
