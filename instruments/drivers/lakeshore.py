@@ -1,0 +1,154 @@
+"""What Lake Shore's controllers share. They have no error queue, so settings are read back."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+from instruments import replies
+from instruments.drivers.cryostat import SENSOR_FAULT, CryostatDriver, Ramp, Zone, temperature
+from instruments.errors import SettingError
+from instruments.models import bare_model
+from instruments.roles import Finding, TemperatureReading
+
+_HIGH_RANGE = 3
+_SETPOINT_RESOLUTION_K = 0.02
+_HEATER_FAULTS = {1: "the heater circuit is open", 2: "the heater is shorted"}
+
+
+class LakeShore(CryostatDriver):
+    pid_spans: ClassVar[tuple[tuple[float, float], ...]] = ((0.1, 1000), (0.1, 1000), (0, 200))
+
+    _latched_fault: str | None = None
+
+    @abstractmethod
+    def uses_kelvin(self) -> bool:
+        """Whether the loop takes its setpoint in kelvin."""
+
+    @abstractmethod
+    def close_loop(self) -> None:
+        """Put the output under PID control from the control input, changing only what differs."""
+
+    def review(self, lowest_K: float, highest_K: float, rate_K_min: float) -> list[Finding]:
+        """As for any controller, and against the setpoint's units and the sensors' curves."""
+        findings = super().review(lowest_K, highest_K, rate_K_min) + self._review_units()
+        for sensor in self.sensors:
+            curve = self.query(f"INCRV? {sensor}", replies.integer)
+            if curve and highest_K > (end_K := self.query(f"CRVHDR? {curve}", _parse_curve_limit)):
+                message = (
+                    f"{self.label}: the curve of input {sensor} is limited to {end_K:g} K, below "
+                    f"the plan's {highest_K:g} K. Lower the plan, or use another sensor"
+                )
+                findings.append(Finding(message))
+        return findings
+
+    def read_sensor(self, sensor: str) -> TemperatureReading:
+        value_K = self.query(f"KRDG? {sensor}", replies.reading)
+        # A dead sensor still answers with a number.
+        faulty = self.query(f"RDGST? {sensor}", replies.integer)
+        return SENSOR_FAULT if faulty else temperature(value_K)
+
+    def set_up_loop(self, limit_K: float) -> None:
+        self.require_possible(self._review_units())
+        self.was_power_cycled()
+        if self.has_cut_out:
+            for sensor in self.sensors:
+                self.send(f"TLIMIT {sensor},{limit_K:.1f}")
+                self.require_read_back("the cut-out", f"TLIMIT? {sensor}", limit_K, within=0.1)
+        self.close_loop()
+
+    def begin_ramp(self, ramp: Ramp) -> None:
+        loop, rate = self.spec.output, f"{ramp.rate_K_min:.4g}"
+        # Reading the status clears an old fault.
+        self.query(self._heater_query("HTRST?"), replies.integer)
+        self._latched_fault = None
+        # A ramp would otherwise start from the old setpoint, wherever that is.
+        self.send(f"RAMP {loop},0,{rate}", f"SETP {loop},{ramp.start_K:.3f}")
+        self.require_read_back("the setpoint", f"SETP? {loop}", ramp.start_K, within=0.02)
+        self.send(f"RAMP {loop},1,{rate}")
+        enabled, actual = self.query(f"RAMP? {loop}", replies.two_readings)
+        if not enabled or not abs(actual - ramp.rate_K_min) <= 0.06:
+            raise SettingError(f"{self.label} did not take the ramp of {rate} K/min")
+        self.enter_zone(ramp.start_K)
+        self.send(f"SETP {loop},{ramp.target_K:.3f}")
+
+    def follow_ramp(self, ramp: Ramp) -> tuple[float, bool]:
+        loop = self.spec.output
+        # In this order, so that a ramp that ends between the two is not taken for a stalled one.
+        ramping = self.query(f"RAMPST? {loop}", replies.flag)
+        setpoint_K = self.query(f"SETP? {loop}", replies.number)
+        if ramping:
+            return setpoint_K, False
+        if abs(setpoint_K - ramp.target_K) <= _SETPOINT_RESOLUTION_K:
+            return ramp.target_K, True
+        if self.loop_fault() is None:
+            raise SettingError(
+                f"{self.label}: the setpoint stopped at {setpoint_K:g} K instead of "
+                f"{ramp.target_K:g} K. The sensor's curve may end there, or someone changed it"
+            )
+        return setpoint_K, False
+
+    def apply_zone(self, zone: Zone) -> None:
+        if zone.pid:
+            self.send(f"PID {self.spec.output}," + ",".join(f"{term:g}" for term in zone.pid))
+        heater_range = zone.heater_range or _HIGH_RANGE
+        self._set_range(heater_range)
+        if self._range() != heater_range:
+            cause = self.loop_fault() or "check its heater set-up"
+            raise SettingError(f"{self.label} did not take heater range {heater_range}: {cause}")
+
+    def loop_fault(self) -> str | None:
+        # Some models report a fault only once, so keep it.
+        if code := self.query(self._heater_query("HTRST?"), replies.integer):
+            self._latched_fault = _HEATER_FAULTS.get(code, f"the heater reports fault {code}")
+        if self._latched_fault is None and self._range() == 0:
+            return "the heater went off: a sensor fault, the cut-out, a power cut or a key press"
+        return self._latched_fault
+
+    def switch_off(self) -> None:
+        if not self._in_step:
+            self.synchronise()
+        self._set_range(0)
+
+    def switch_off_blind(self) -> None:
+        self._set_range(0)
+
+    def is_off(self) -> bool:
+        if not self._in_step:
+            self.synchronise()
+        return self._range() == 0
+
+    def _has_one_heater(self) -> bool:
+        # By the identity where known: to a 331, the others' "RANGE 1,0" means low and not off.
+        return bare_model(self._identity.model if self._identity else self.models[0]) == "331"
+
+    def _heater_query(self, query: str) -> str:
+        return query if self._has_one_heater() else f"{query} {self.spec.output}"
+
+    def _range(self) -> int:
+        return self.query(self._heater_query("RANGE?"), replies.integer)
+
+    def _set_range(self, heater_range: int) -> None:
+        output = "" if self._has_one_heater() else f"{self.spec.output},"
+        self.send(f"RANGE {output}{heater_range}")
+
+    def _review_units(self) -> list[Finding]:
+        if self.uses_kelvin():
+            return []
+        message = (
+            f"{self.label} takes its setpoint in °C or sensor units. On its front panel, set the "
+            f"units of input {self.spec.control_input} and of the setpoint to kelvin"
+        )
+        return [Finding(message)]
+
+
+def integers(reply: str, count: int) -> list[int]:
+    """A reply of exactly ``count`` codes."""
+    codes = [replies.integer(field) for field in reply.split(",")]
+    if len(codes) != count:
+        raise ValueError(reply)
+    return codes
+
+
+def _parse_curve_limit(reply: str) -> float:
+    # From the right: the curve's name comes first and may hold a comma.
+    _, limit_K, _ = reply.rsplit(",", 2)
+    return replies.number(limit_K)

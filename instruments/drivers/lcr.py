@@ -1,0 +1,209 @@
+"""LCR meters of the HP 4284A's lineage, which share one command set."""
+
+import math
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import AfterValidator
+
+from instruments import replies
+from instruments.drivers.base import outside, who
+from instruments.drivers.bias import BiasDriver, BiasSpec
+from instruments.errors import SettingError
+from instruments.quantities import in_unit
+from instruments.roles import Finding, ImpedanceReading, LcrSettings, Status
+from instruments.spec import InstrumentSpec, Role
+
+_IDLE_LEVEL_V = 0.02
+_CORRECTION_S = 600.0
+_APERTURES = {"short": "SHOR", "medium": "MED", "long": "LONG"}
+# The slowest model's time for one conversion, and the signal periods that it may span.
+_CONVERSION = {"short": (0.1, 10), "medium": (0.4, 20), "long": (1.2, 50)}
+# With 3 and 4 the values look ordinary, but the test signal was not what was asked for.
+_STATUSES = {
+    0: Status.OK,
+    -1: Status.NO_DATA,
+    1: Status.OVERFLOW,
+    2: Status.NO_DATA,
+    3: Status.OVERLOAD,
+    4: Status.OVERLOAD,
+}
+
+
+def _standard_length(length_m: float) -> float:
+    if length_m not in (0, 1, 2, 4):
+        raise ValueError("the meter corrects for cables of 0, 1, 2 or 4 m only")
+    return length_m
+
+
+class LcrSpec(BiasSpec):
+    """Without ``cable_length``, the one set on the meter stays."""
+
+    cable_length: Annotated[float, in_unit("m"), AfterValidator(_standard_length)] | None = None
+    correction: bool = True
+
+
+class LcrDriver(BiasDriver):
+    """Fills the `LcrMeter` protocol.
+
+    It never sends ``*RST``, which would put a test signal of 1 V on the sample.
+    """
+
+    roles: ClassVar[tuple[Role, ...]] = ("lcr",)
+    Spec: ClassVar[type[InstrumentSpec]] = LcrSpec
+    highest_V = 40
+    frequency_span_Hz: ClassVar[tuple[float, float]]
+    frequency_tolerance: ClassVar[float] = 1e-3
+    level_span_V: ClassVar[tuple[float, float]] = (0.005, 2)
+    most_averages: ClassVar[int] = 256
+    # Sent only if the bias option is fitted.
+    bias_option_commands: tuple[str, ...] = ()
+    level_command = ":BIAS:VOLT {}"
+    level_query = ":BIAS:VOLT?"
+    on_command = ":BIAS:STAT ON"
+    off_command = ":BIAS:STAT OFF"
+    output_query = ":BIAS:STAT?"
+
+    _options: tuple[str, ...] | None = None
+    _settings = LcrSettings(max_bias_V=0)
+    _reading_s = 0.0
+
+    def inspect(self) -> None:
+        self._options = self.query("*OPT?", _parse_options)
+
+    def fitted_options(self) -> tuple[str, ...]:
+        """The fields of ``*OPT?``."""
+        if self._options is None:
+            self.inspect()
+        return self._options or ()
+
+    def has_bias_option(self) -> bool:
+        """Whether option 001 is fitted."""
+        return "001" in self.fitted_options()
+
+    @classmethod
+    def review_offline(cls, role: Role, spec: Any, settings: LcrSettings) -> list[Finding]:
+        name = who(role, spec)
+        findings = [
+            *outside(name, "the largest bias", settings.max_bias_V, (0, cls.highest_V), "V"),
+            *outside(name, "frequency", settings.frequency_Hz, cls.frequency_span_Hz, "Hz"),
+            *outside(name, "level", settings.level_V, cls.level_span_V, "V"),
+            *outside(name, "averages", settings.averages, (1, cls.most_averages)),
+        ]
+        if settings.integration not in _APERTURES:
+            findings.append(Finding(f"{name}: integration must be short, medium or long"))
+        return findings
+
+    def review(self, settings: LcrSettings) -> list[Finding]:
+        """Compare settings with this unit's ranges and options. Changes nothing."""
+        findings = self.review_offline("lcr", self.spec, settings)
+        if settings.max_bias_V > 0 and not self.has_bias_option():
+            message = (
+                f"{self.label} lacks the bias option 001, so it cannot sweep a bias. "
+                "Use a meter with that option, or measure C-f at 0 V only"
+            )
+            findings.append(Finding(message))
+        return findings
+
+    def configure(self, settings: LcrSettings) -> None:
+        """From any state to 0 V and bias off, with settings read back and no error queued."""
+        self.switch_off()
+        self.require_possible(self.review(settings))
+        self.send("*CLS", *self.set_up_commands(settings))
+        self.require_no_errors("its set-up, so the bias stays off")
+        self.require_read_back("the level in V", ":VOLT?", settings.level_V, within=1e-3)
+        self._settings = settings
+        self.set_frequency(settings.frequency_Hz)
+        self.allow_output(settings.max_bias_V)
+
+    def set_up_commands(self, settings: LcrSettings) -> list[str]:
+        """Every setting that bears on a reading, since there is no reset."""
+        correction = "ON" if self.spec.correction else "OFF"
+        return [
+            ":AMPL:ALC OFF",
+            *(self.bias_option_commands if self.has_bias_option() else ()),
+            f":VOLT {settings.level_V:.9g}",
+            ":FORM ASC",
+            ":DISP:PAGE MEAS",
+            ":FUNC:IMP CPG",
+            ":FUNC:IMP:RANG:AUTO ON",
+            ":FUNC:DEV1:MODE OFF",
+            ":FUNC:DEV2:MODE OFF",
+            f":APER {_APERTURES[settings.integration]},{settings.averages:d}",
+            *self._cable_commands(),
+            f":CORR:OPEN:STAT {correction}",
+            f":CORR:SHOR:STAT {correction}",
+            ":CORR:LOAD:STAT OFF",
+            ":TRIG:SOUR BUS",
+            ":TRIG:DEL 0",
+            ":INIT:CONT ON",
+        ]
+
+    def set_frequency(self, frequency_Hz: float) -> float:
+        """Return the frequency that the meter really took."""
+        span_Hz = self.frequency_span_Hz
+        self.require_possible(outside(self.label, "frequency", frequency_Hz, span_Hz, "Hz"))
+        self.send(f":FREQ {frequency_Hz:.9g}")
+        self.require_no_errors(f"{frequency_Hz:g} Hz, which its frequency option may not cover")
+        actual_Hz = self.query(":FREQ?", replies.number)
+        if not math.isclose(actual_Hz, frequency_Hz, rel_tol=self.frequency_tolerance):
+            raise SettingError(
+                f"{self.label} took {actual_Hz:g} Hz for {frequency_Hz:g} Hz, which its frequency "
+                "option may not cover"
+            )
+        fixed_s, periods = _CONVERSION[self._settings.integration]
+        # Ranging can take two more conversions.
+        self._reading_s = (self._settings.averages + 2) * (fixed_s + periods / actual_Hz)
+        return actual_Hz
+
+    def measure(self) -> ImpedanceReading:
+        """Trigger one fresh reading. Raises `OutputDroppedError` if the bias went off."""
+        if self._allowed_V is None:
+            raise SettingError(f"{self.label}: set it up before measuring")
+        # :FETC? alone would repeat the reading at the previous bias.
+        self.send(":TRIG:IMM")
+        self.query("*OPC?", replies.flag, extra_s=self._reading_s)
+        reading = self.query(":FETC?", _parse_reading, extra_s=self._reading_s)
+        if self._enabled:
+            self.require_output()
+        return reading
+
+    def measure_correction(self, standard: Literal["open", "short"]) -> None:
+        """Measure and apply the fixture correction. The operator has placed the standard."""
+        if standard not in ("open", "short"):
+            raise SettingError(f"{self.label}: the standard is open or short, not {standard!r}")
+        command = f":CORR:{standard[:4].upper()}"
+        self.switch_off()
+        self.send("*CLS", *self._cable_commands(), command)
+        self.query("*OPC?", replies.flag, extra_s=_CORRECTION_S)
+        self.send(f"{command}:STAT ON")
+        self.require_no_errors(f"the {standard} correction")
+
+    def ramp_off(self) -> None:
+        super().ramp_off()
+        # The test signal cannot be switched off, and is 1 V after a power cut.
+        self.send(f":VOLT {_IDLE_LEVEL_V}")
+
+    def _cable_commands(self) -> list[str]:
+        length_m = self.spec.cable_length
+        return [] if length_m is None else [f":CORR:LENG {length_m:g}"]
+
+
+def _parse_options(reply: str) -> tuple[str, ...]:
+    options = tuple(field.strip(' "') for field in reply.split(","))
+    if not all(option.isalnum() or not option for option in options):
+        raise ValueError(reply)
+    return options
+
+
+def _parse_reading(reply: str) -> ImpedanceReading:
+    fields = reply.split(",")
+    # A fourth field is the comparator's bin.
+    capacitance_F, conductance_S, code = replies.two_readings_and_status(",".join(fields[:3]))
+    if len(fields) > 4 or code not in _STATUSES:
+        raise ValueError(reply)
+    status = _STATUSES[code]
+    if status is Status.OK and (math.isnan(capacitance_F) or math.isnan(conductance_S)):
+        status = Status.OVERFLOW
+    if status in (Status.OK, Status.OVERLOAD):
+        return ImpedanceReading(capacitance_F, conductance_S, status)
+    return ImpedanceReading(math.nan, math.nan, status)

@@ -1,0 +1,73 @@
+"""What Oxford's controllers share: every command is answered, though not every time."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import Field
+
+from instruments.drivers.base import T, who
+from instruments.drivers.cryostat import CryostatDriver, CryostatSpec, Zone
+from instruments.errors import LinkError
+from instruments.quantities import Volts
+from instruments.roles import Finding, Identity
+from instruments.spec import Role
+
+_ATTEMPTS = 5
+_RETRY_PAUSE_S = 0.1
+
+
+class OxfordSpec(CryostatSpec):
+    """``heater_voltage`` is the limit for the high range; each lower one has a tenth the power."""
+
+    output: int = Field(default=1, ge=1, le=1)
+    heater_voltage: Volts | None = Field(default=None, ge=1, le=40)
+
+
+class Oxford(CryostatDriver):
+    @abstractmethod
+    def limit_heater(self, voltage_V: float) -> None:
+        """Set the largest voltage that the loop may put on the heater."""
+
+    @abstractmethod
+    def set_pid(self, pid: tuple[float, float, float]) -> None:
+        """Use these terms instead of the controller's own table."""
+
+    @classmethod
+    def review_offline(
+        cls, role: Role, spec: Any, settings: tuple[float, float, float]
+    ) -> list[Finding]:
+        findings = super().review_offline(role, spec, settings)
+        if spec.heater_voltage is None and any(zone.heater_range for zone in spec.zones):
+            message = (
+                f"{who(role, spec)} has a voltage limit instead of heater ranges. The zones' "
+                "heater_range takes effect once heater_voltage gives the limit for the high range"
+            )
+            findings.append(Finding(message, blocking=False))
+        return findings
+
+    def apply_zone(self, zone: Zone) -> None:
+        if zone.pid:
+            self.set_pid(zone.pid)
+        if self.spec.heater_voltage:
+            self.limit_heater(self.spec.heater_voltage * 10 ** (((zone.heater_range or 3) - 3) / 2))
+
+    def query(self, command: str, parse: Callable[[str], T], *, extra_s: float = 0.0) -> T:
+        """Ask again after silence or a bad reply. Every command used is safe to repeat."""
+        for _ in range(_ATTEMPTS - 1):
+            if not self._in_step:
+                # A controller that does not even say who it is has gone: no use repeating.
+                self.synchronise()
+            try:
+                return super().query(command, parse, extra_s=extra_s)
+            except LinkError:
+                self.clock.sleep(_RETRY_PAUSE_S)
+        return super().query(command, parse, extra_s=extra_s)
+
+    def synchronise(self) -> Identity:
+        """As for any driver, with a second chance."""
+        try:
+            return super().synchronise()
+        except LinkError:
+            self.clock.sleep(_RETRY_PAUSE_S)
+            return super().synchronise()

@@ -1,0 +1,214 @@
+"""The wire to one instrument: framing, pacing, timeouts, and a record of all that passes."""
+
+import math
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal
+
+import pyvisa
+from pymeasure.adapters import Adapter, VISAAdapter
+from pyvisa import constants
+from pyvisa.highlevel import VisaLibraryBase
+
+from instruments import diagnosis
+from instruments.clock import Clock
+from instruments.errors import InstrumentError, LinkError
+from instruments.spec import InstrumentSpec
+
+Action = Literal["open", "write", "read", "close"]
+Failure = Literal["timeout", "link"]
+Tap = Callable[[str, Action, str, Failure | None], None]
+
+_OPEN_TIMEOUT_MS = 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkSettings:
+    """A model's link defaults. The station file overrides each under the same name.
+
+    ``serial_termination`` replaces both terminators on a serial port. Times are in seconds.
+    """
+
+    timeout: float = 3.0
+    pacing: float = 0.0
+    read_termination: str = "\n"
+    write_termination: str = "\n"
+    serial_termination: str | None = None
+    baud_rate: int = 9600
+    data_bits: int = 8
+    parity: str = "none"
+    stop_bits: int = 1
+    flow_control: str = "none"
+
+    def overridden(self, spec: InstrumentSpec, *, serial: bool) -> "LinkSettings":
+        """These defaults with the station file's choices on top."""
+        chosen: dict[str, Any] = {}
+        if serial and self.serial_termination:
+            chosen["read_termination"] = chosen["write_termination"] = self.serial_termination
+        for field in fields(self):
+            if (value := getattr(spec, field.name, None)) is not None:
+                chosen[field.name] = value
+        return replace(self, **chosen)
+
+
+def resource_manager(visa_library: str | VisaLibraryBase) -> pyvisa.ResourceManager:
+    """The process's shared manager. It stays open: closing it would close every instrument."""
+    try:
+        return pyvisa.ResourceManager(visa_library)
+    except Exception as error:  # each back end fails to load in its own way
+        raise InstrumentError(diagnosis.no_back_end(visa_library, error)) from error
+
+
+class Link(VISAAdapter):
+    """A `VISAAdapter` that can be reopened and raises nothing but `LinkError`."""
+
+    def __init__(
+        self,
+        name: str,
+        spec: InstrumentSpec,
+        defaults: LinkSettings,
+        *,
+        clock: Clock,
+        visa_library: str | VisaLibraryBase = "",
+        tap: Tap | None = None,
+    ) -> None:
+        self.connection: Any = None
+        # VISAAdapter's own constructor would open the resource, unrecorded and only once.
+        Adapter.__init__(self)
+        self.name = name
+        self.resource_name = spec.address
+        self.clock = clock
+        self.is_serial = spec.address.upper().startswith("ASRL")
+        self.settings = defaults.overridden(spec, serial=self.is_serial)
+        self.manager = resource_manager(visa_library)
+        self._spec, self._defaults = spec, defaults
+        self._tap: Tap = tap or (lambda *_: None)
+        self._timeout_s = self.settings.timeout
+        self._applied_timeout_s: float | None = None
+        self._quiet_until_s = -math.inf
+        self._last_message = ""
+
+    def __repr__(self) -> str:
+        return f"<Link({self.resource_name!r})>"
+
+    def __del__(self) -> None:
+        self._release()
+
+    @property
+    def label(self) -> str:
+        """How messages name the instrument."""
+        return f"{self.name} ({self._spec.model} at {self.resource_name})"
+
+    def open(self) -> None:
+        """Open the resource and set its framing. Nothing is sent."""
+        try:
+            self.connection = self.manager.open_resource(
+                self.resource_name, open_timeout=_OPEN_TIMEOUT_MS
+            )
+            self._frame()
+        except Exception as error:  # pyvisa-py raises even bare Exceptions
+            self._release()
+            self._tap(self.name, "open", self.resource_name, "link")
+            reason = diagnosis.cannot_open(self.resource_name, error)
+            raise LinkError(f"{self.label}: {reason}") from error
+        self._tap(self.name, "open", self.resource_name, None)
+
+    def close(self) -> None:
+        """Close this resource alone."""
+        if self.connection is not None:
+            self._release()
+            self._tap(self.name, "close", "", None)
+
+    @contextmanager
+    def waiting(self, timeout_s: float) -> Iterator[None]:
+        """Use another timeout for a while."""
+        usual_s, self._timeout_s = self._timeout_s, timeout_s
+        try:
+            yield
+        finally:
+            self._timeout_s = usual_s
+
+    def _release(self) -> None:
+        connection, self.connection = self.connection, None
+        if connection is not None:
+            with suppress(Exception):
+                connection.close()
+
+    def _frame(self) -> None:
+        connection = self.connection
+        # Only the open resource tells what kind of port an alias stands for.
+        self.is_serial = isinstance(connection, pyvisa.resources.SerialInstrument)
+        settings = self.settings = self._defaults.overridden(self._spec, serial=self.is_serial)
+        connection.read_termination = settings.read_termination
+        connection.write_termination = settings.write_termination
+        self._applied_timeout_s = None
+        if self.is_serial:
+            connection.baud_rate = settings.baud_rate
+            connection.data_bits = settings.data_bits
+            connection.parity = constants.Parity[settings.parity]
+            connection.stop_bits = constants.StopBits(10 * settings.stop_bits)
+            connection.flow_control = constants.ControlFlow[settings.flow_control]
+        elif isinstance(connection, pyvisa.resources.TCPIPSocket):
+            _send_without_delay(connection)
+
+    def _ready(self, extra_s: float = 0.0) -> Any:
+        # Setting a serial port's timeout reconfigures the port, so only when it changes.
+        timeout_s = self._timeout_s + extra_s
+        if timeout_s != self._applied_timeout_s:
+            self.connection.timeout = math.ceil(timeout_s * 1000)
+            self._applied_timeout_s = timeout_s
+        return self.connection
+
+    def _write(self, command: str, **_: Any) -> None:
+        self._require_open()
+        if not (command.isascii() and command.isprintable()):
+            raise InstrumentError(f"{self.label}: {command!r} is not one line of plain text")
+        if self.settings.pacing:
+            self.clock.sleep(max(self._quiet_until_s - self.clock.monotonic(), 0.0))
+        self._last_message = command
+        try:
+            self._ready().write_raw((command + self.settings.write_termination).encode("ascii"))
+        except Exception as error:
+            raise self._failed("write", command, error) from error
+        self._passed("write", command)
+
+    def _read(self, extra_s: float = 0.0, **_: Any) -> str:
+        self._require_open()
+        try:
+            raw = self._ready(extra_s).read_raw()
+        except Exception as error:
+            raise self._failed("read", "", error) from error
+        # Both ends: reading up to a CR leaves the LF of a CR+LF in front of the next reply.
+        reply: str = raw.strip(b"\r\n").decode("ascii", "backslashreplace")
+        self._passed("read", reply)
+        return reply
+
+    def _require_open(self) -> None:
+        if self.connection is None:
+            raise LinkError(f"{self.label}: the link is closed; reconnect first")
+
+    def _passed(self, action: Action, text: str) -> None:
+        if self.settings.pacing:
+            self._quiet_until_s = self.clock.monotonic() + self.settings.pacing
+        self._tap(self.name, action, text, None)
+
+    def _failed(self, action: Action, text: str, error: Exception) -> LinkError:
+        timed_out = getattr(error, "error_code", None) == constants.StatusCode.error_timeout
+        self._tap(self.name, action, text, "timeout" if timed_out else "link")
+        if timed_out:
+            what = f"no answer to {self._last_message!r} within {self._applied_timeout_s:.3g} s"
+        else:
+            what = f"the link failed at {self._last_message!r} ({diagnosis.brief(error)})"
+        return LinkError(f"{self.label}: {what}")
+
+
+def _send_without_delay(connection: Any) -> None:
+    """Switch off Nagle's algorithm, which holds a query back for 40 ms or more after a write."""
+    try:
+        connection.set_visa_attribute(constants.ResourceAttribute.tcpip_nodelay, constants.VI_TRUE)
+    except Exception:  # pyvisa-py 0.8 has the attribute but cannot set it
+        with suppress(AttributeError, KeyError, OSError):
+            raw_socket = connection.visalib.sessions[connection.session].interface
+            raw_socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
