@@ -1,0 +1,170 @@
+"""From one I-V sweep to its result."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.constants import Constants, resolve
+from analysis.iv import screening, verdict
+from analysis.iv.best import BestFit, fit_best
+from analysis.iv.branch import forward_branch
+from analysis.iv.cleaning import FEWEST_POINTS, Record, clean
+from analysis.iv.hysteresis import hysteresis, keep_one_direction
+from analysis.iv.methods import classic_methods
+from analysis.iv.noise import noise_of_readings
+from analysis.iv.points import ZERO_V, Mask, Points, Refusal, merge_repeats
+from analysis.iv.quantities import reasons_for_nulls
+from analysis.iv.rectification import rectification
+from analysis.iv.summary import MAIN_VALUES, best_curves, summarise
+from analysis.physics import thermal_energy_eV
+from analysis.results import Fit, SweepResult
+from analysis.sample import Sample
+from analysis.sweep import Sweep
+
+_CONSTANTS_USED = (
+    "temperature_K",
+    "temperature_stderr_K",
+    "area_cm2",
+    "area_stderr_cm2",
+    "richardson_A_cm2_K2",
+    "richardson_stderr_A_cm2_K2",
+)
+
+
+class _Fitted(NamedTuple):
+    points: Points
+    forward: Points
+    polarity: int
+    best: BestFit
+    summary: Fit
+    hysteresis: Fit | None
+
+
+def analyze_iv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
+    """Clean an I-V sweep, apply every forward method to it, and judge the outcome.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        In any order and polarity. If ``window_V`` is set, every method fits that window.
+    sample : Sample, optional
+        The barrier needs its area and Richardson constant.
+
+    Returns
+    -------
+    SweepResult
+        ``best`` always has the keys ``barrier_eV``, ``ideality``, ``series_resistance_ohm`` and
+        ``saturation_current_A``; one that cannot be known is None, with the reason in the notes.
+        Data that are no diode's give the status "refused", never an exception.
+
+    Raises
+    ------
+    InputError
+        If the sample names an unknown material.
+    """
+    sample = sample or Sample()
+    constants, record = _constants(sweep, sample), Record(doubts=list(sweep.doubts))
+    best, methods, refusal = Fit(values=dict.fromkeys(MAIN_VALUES)), {}, []
+    try:
+        with np.errstate(all="ignore"):
+            fitted = _fit(sweep, sample, constants, record)
+            best, methods = fitted.summary, _other_methods(fitted, sweep, sample, constants)
+            verdict.describe(fitted.best, fitted.forward, sweep.window_V is not None, record)
+            record.doubts += verdict.doubts_about_fit(fitted.best, best, fitted.forward)
+            verdict.compare_methods(best, methods, record)
+        record.notes += reasons_for_nulls(constants, sample.structure == "pn")
+    except Refusal as reason:
+        refusal = [str(reason)]
+    return SweepResult(
+        sweep=sweep,
+        sample=sample,
+        status="refused" if refusal else "doubtful" if record.doubts else "ok",
+        notes=(*refusal, *record.doubts, *record.notes),
+        best=best,
+        methods=methods,
+        polarity=record.polarity,
+        excluded=record.excluded,
+        constants=constants.stated(*_CONSTANTS_USED),
+    )
+
+
+def provisional_fit(sweep: Sweep, sample: Sample | None = None) -> Fit | None:
+    """The best fit alone, for a sweep that is still being measured.
+
+    Returns
+    -------
+    Fit or None
+        What `analyze_iv` would give as ``best``, or None while the points so far show no diode or
+        leave n uncertain by more than a tenth.
+    """
+    sample = sample or Sample()
+    try:
+        with np.errstate(all="ignore"):
+            fitted = _fit(sweep, sample, _constants(sweep, sample), Record())
+    except Refusal:
+        return None
+    nkT = fitted.best.nkT
+    return fitted.summary if nkT.stderr < 0.1 * nkT.value else None
+
+
+def _constants(sweep: Sweep, sample: Sample) -> Constants:
+    constants = resolve(sample, sweep)
+    if sample.structure == "pn":
+        return replace(constants, richardson_A_cm2_K2=None, richardson_stderr_A_cm2_K2=0.0)
+    return constants
+
+
+def _fit(sweep: Sweep, sample: Sample, constants: Constants, record: Record) -> _Fitted:
+    points = clean(sweep, sample.polarity, record)
+    polarity = record.polarity or 1
+    noise = noise_of_readings(*merge_repeats(points.voltage, points.current))
+    at_zero = screening.zero_bias_current(points, noise)
+    if at_zero is not None:
+        record.doubts.append(verdict.doubt_about_zero_bias(at_zero))
+    screening.require_diode(points, sweep.per_area)
+    loop = hysteresis(points, noise, polarity)
+    points = keep_one_direction(points, loop, record)
+    forward = points.take(points.voltage >= -ZERO_V)
+    if len(np.unique(forward.voltage)) < FEWEST_POINTS:
+        raise Refusal("Too few points at forward bias: a fit needs five.")
+    temperature = constants.temperature_K
+    best = fit_best(
+        forward,
+        noise,
+        screening.reading_at_zero(points),
+        float(thermal_energy_eV(temperature)) if temperature else None,
+        _chosen_window(sweep.window_V, polarity * forward.voltage),
+    )
+    verdict.require_exponential(best, forward)
+    summary = summarise(best, forward, constants, polarity)
+    summary = replace(summary, curves=best_curves(best, forward, sweep, polarity))
+    return _Fitted(points, forward, polarity, best, summary, loop)
+
+
+def _chosen_window(window_V: tuple[float, float] | None, measured_V: np.ndarray) -> Mask | None:
+    if window_V is None:
+        return None
+    low, high = sorted(window_V)
+    window = (measured_V >= low - 1e-9) & (measured_V <= high + 1e-9)
+    if len(np.unique(measured_V[window])) < FEWEST_POINTS:
+        raise Refusal(
+            f"The window {low:g} to {high:g} V holds fewer than five usable forward points; they "
+            f"lie between {measured_V.min() + 0:g} and {measured_V.max() + 0:g} V."
+        )
+    return window
+
+
+def _other_methods(
+    fitted: _Fitted, sweep: Sweep, sample: Sample, constants: Constants
+) -> dict[str, Fit]:
+    best, by_user = fitted.best, sweep.window_V is not None
+    methods = classic_methods(
+        forward_branch(fitted.forward, best, constants, fitted.polarity, by_user)
+    )
+    methods["rectification"] = rectification(
+        fitted.points, best.noise, best.circuit.offset, sample.leakage_bias_V
+    )
+    if fitted.hysteresis is not None:
+        methods["hysteresis"] = fitted.hysteresis
+    return methods

@@ -1,0 +1,140 @@
+"""The best fit: the widest window that one circuit describes, and that circuit."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from analysis.iv.model import NKT, RESISTANCE, Circuit, current
+from analysis.iv.noise import Noise, noise_of_residuals, robust_sigma
+from analysis.iv.points import Mask, Points
+from analysis.iv.regression import STRUCTURED, covariance, structure
+from analysis.iv.seed import Seed, find_seed
+from analysis.iv.selection import scatter, select_circuit
+from analysis.iv.solver import Solution, evaluate, solve
+from analysis.results import Estimate
+from analysis.sweep import Array
+
+_GLITCH_SIGMAS = 5.0
+# A misfit this small moves no parameter by an amount that matters, however clearly it is seen.
+_HARMLESS_MISFIT = 1e-3
+# Where a narrower window may end: the drop across Rs, in units of nkT.
+_WINDOW_ENDS = (6.0, 1.5)
+_FEWEST_IN_WINDOW = 8
+
+
+class BestFit(NamedTuple):
+    """The chosen circuit. The masks and residuals run over all the forward points."""
+
+    circuit: Circuit
+    free: tuple[int, ...]
+    covariance: Array  # of ln Is, nkT and Rs first; then of the other parameters, by position
+    noise: Noise
+    window: Mask
+    glitch: Mask
+    residual: Array
+    misfit: float  # relative, rms, beyond the noise
+    resistance_limit: float | None  # an upper limit, where the curve shows no bend
+
+    def estimate(self, index: int) -> Estimate:
+        """The parameter at this position of the circuit."""
+        value = self.circuit[index] or 0.0
+        return Estimate(float(value), float(np.sqrt(self.covariance[index, index])))
+
+    @property
+    def nkT(self) -> Estimate:
+        return self.estimate(NKT)
+
+
+def fit_best(
+    forward: Points, noise: Noise, offset: float, kT: float | None, window: Mask | None
+) -> BestFit:
+    """Fit the forward points, in the given window or in one of the fit's own choosing."""
+    whole = np.ones(forward.size, dtype=bool) if window is None else window
+    seed = find_seed(forward.take(whole), noise, offset)
+    chosen = whole
+    solution, noise = _fit_window(seed, forward.take(whole), noise, kT)
+    if window is None and not _describes(solution, noise):
+        for chosen in _narrower_windows(seed, solution.circuit, forward):  # noqa: B020
+            solution, local = _fit_window(seed, forward.take(chosen), noise, kT)
+            if _describes(solution, local):
+                break
+    return _finish(solution, forward, chosen, noise)
+
+
+def _fit_window(
+    seed: Seed, points: Points, noise: Noise, kT: float | None
+) -> tuple[Solution, Noise]:
+    """Select a circuit, learn the noise from its residuals, and select again if that differs."""
+    solution = select_circuit(seed.circuit, seed.start_V, points, noise, kT)
+    learnt = noise_of_residuals(points.voltage, solution.model, solution.residual, noise)
+    change = np.abs(np.log(learnt.sigma(solution.model) / noise.sigma(solution.model))).max()
+    if change > np.log(3):
+        return select_circuit(seed.circuit, seed.start_V, points, learnt, kT), learnt
+    solution = evaluate(solution.circuit, solution.free, points, learnt)
+    return solve(solution.circuit, solution.free, points, learnt, scatter(solution, learnt)), learnt
+
+
+def _describes(solution: Solution, noise: Noise) -> bool:
+    residual = solution.residual
+    smooth = median_filter(residual, size=5, mode="mirror")
+    if np.abs(smooth).max() < 3 * _HARMLESS_MISFIT:
+        return True
+    return structure(residual) < STRUCTURED and np.abs(smooth).max() < 5 * noise.relative
+
+
+def _narrower_windows(seed: Seed, circuit: Circuit, forward: Points) -> Iterator[Mask]:
+    """Give up the resistive end step by step, and then the leaky one."""
+    main = current(seed.circuit, forward.voltage)
+    drop = main * seed.circuit.resistance / seed.circuit.nkT
+    leaky = (np.abs(forward.current / main - 1) > 0.05) & (forward.voltage < seed.start_V)
+    clear = np.flatnonzero(~median_filter(leaky, size=3, mode="nearest") | (main <= 0))
+    breaks = np.flatnonzero(np.diff(clear) > 1)
+    first = clear[breaks[-1] + 1] if breaks.size else clear[0]
+    straight = np.arange(forward.size) >= first
+    windows = [drop <= end for end in _WINDOW_ENDS]
+    windows += [straight & (drop <= _WINDOW_ENDS[-1])]
+    size = forward.size
+    for window in windows:
+        above_start = np.count_nonzero(window & (forward.voltage >= seed.start_V))
+        if window.sum() < size and window.sum() >= _FEWEST_IN_WINDOW and above_start >= 5:
+            size = window.sum()
+            yield window
+
+
+def _finish(solution: Solution, forward: Points, window: Mask, noise: Noise) -> BestFit:
+    """Set the glitches aside, drop an Rs that the curve does not show, and find the errors."""
+    inside = evaluate(solution.circuit, solution.free, forward.take(window), noise)
+    scale = scatter(inside, noise)
+    glitch = _glitches(evaluate(solution.circuit, (), forward, noise).residual, scale, window)
+    points = forward.take(window & ~glitch)
+    solution = solve(solution.circuit, solution.free, points, noise, scale)
+    matrix = _covariance(solution)
+    resistance, stderr = solution.circuit.resistance, np.sqrt(matrix[RESISTANCE, RESISTANCE])
+    limit = None if resistance > 2 * stderr else float(max(resistance, 0.0) + 2 * stderr)
+    if resistance < 0:
+        free = tuple(index for index in solution.free if index != RESISTANCE)
+        solution = solve(solution.circuit._replace(resistance=0.0), free, points, noise, scale)
+    white = robust_sigma(np.diff(solution.residual)) ** 2 / 2
+    misfit = float(np.sqrt(max(np.mean(solution.residual**2) - white, 0.0)))
+    residual = evaluate(solution.circuit, (), forward, noise).residual
+    return BestFit(
+        solution.circuit, solution.free, matrix, noise, window, glitch, residual, misfit, limit
+    )
+
+
+def _glitches(residual: Array, scale: float, window: Mask) -> Mask:
+    """Single readings far from the model and from their neighbours alike."""
+    apart = np.abs(residual - median_filter(residual, size=5, mode="mirror"))
+    limit = np.where(window, _GLITCH_SIGMAS * scale, max(_GLITCH_SIGMAS * scale, 0.3))
+    glitch = (apart > limit) & (np.abs(residual) > limit)
+    return glitch if np.count_nonzero(window & ~glitch) >= _FEWEST_IN_WINDOW else glitch & ~window
+
+
+def _covariance(solution: Solution) -> Array:
+    matrix = np.zeros((8, 8))
+    matrix[np.ix_(solution.free, solution.free)] = covariance(
+        solution.jacobian.T, solution.residual
+    )
+    return matrix

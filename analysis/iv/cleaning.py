@@ -1,0 +1,145 @@
+"""From a sweep as measured to usable points with forward bias positive."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.iv.orientation import detect_polarity, restore_signs
+from analysis.iv.points import Indices, Mask, Points, Refusal, despike
+from analysis.sample import Polarity
+from analysis.sweep import Array, Sweep
+
+FEWEST_POINTS = 5
+# Instruments mark overflow with 9.9e37 or the like.
+_OVERFLOW = 1e9
+_AT_COMPLIANCE = 0.995
+# A plateau's relative flatness, and the fewest points that make one so flat.
+_PLATEAUS = ((1e-5, 2), (1e-3, 3), (5e-3, 4), (3e-2, 8))
+
+
+@dataclass
+class Record:
+    """What was found out about a sweep on the way, kept even if the sweep is then refused."""
+
+    polarity: int | None = None
+    excluded: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def exclude(self, reason: str, rows: Indices) -> None:
+        if rows.size:
+            self.excluded[reason] = tuple(sorted([*self.excluded.get(reason, ()), *rows.tolist()]))
+
+    def drop(self, points: Points, reason: str, unwanted: Mask) -> Points:
+        self.exclude(reason, points.row[unwanted])
+        return points.take(~unwanted)
+
+
+def clean(sweep: Sweep, polarity: Polarity, record: Record) -> Points:
+    """The usable points, sorted by voltage, with forward bias and forward current positive."""
+    points = _valid_readings(sweep, record)
+    _require_enough(points, record)
+    if _is_pinned(points):
+        record.exclude("compliance", points.row)
+        raise Refusal(_all_at_compliance(points.current))
+    points = record.drop(points, "repeated reading", _stale(points))
+    points, notes = restore_signs(points.by_voltage())
+    record.notes += notes
+    record.polarity = {"positive": 1, "negative": -1}.get(polarity) or detect_polarity(points)
+    if record.polarity < 0:
+        points = points.mirrored().by_voltage()
+    points = record.drop(points, "compliance", _plateau(points.voltage, points.current))
+    points = record.drop(points, "compliance", _reverse_plateau(points))
+    _require_enough(points, record)
+    return points
+
+
+def _valid_readings(sweep: Sweep, record: Record) -> Points:
+    if sweep.current_A is None or len(sweep.current_A) != len(sweep):
+        raise Refusal("The sweep does not have a current for each voltage.")
+    voltage, current = np.asarray(sweep.voltage_V, float), np.asarray(sweep.current_A, float)
+    points = Points(voltage, current, np.arange(len(sweep)))
+    if sweep.point_status is not None:
+        status = np.array(sweep.point_status)
+        for word in sorted(set(sweep.point_status) - {"ok"}):
+            points = record.drop(points, word, status[points.row] == word)
+    points = record.drop(points, "no reading", np.isnan(points.voltage) | np.isnan(points.current))
+    size = np.maximum(np.abs(points.voltage), np.abs(points.current))
+    points = record.drop(points, "overflow", size > _OVERFLOW)
+    if sweep.compliance_A:
+        limited = np.abs(points.current) >= _AT_COMPLIANCE * abs(sweep.compliance_A)
+        points = record.drop(points, "compliance", limited)
+    return points
+
+
+def _require_enough(points: Points, record: Record) -> None:
+    voltages = len(np.unique(points.voltage))
+    if voltages >= FEWEST_POINTS:
+        return
+    reason = max(record.excluded, key=lambda name: len(record.excluded[name]), default="")
+    lost = len(record.excluded.get(reason, ()))
+    if lost < max(points.size, FEWEST_POINTS):
+        raise Refusal(f"Too few points: {voltages} usable voltages, and a fit needs five.")
+    if reason == "compliance":
+        raise Refusal(_all_at_compliance(None))
+    raise Refusal(f"Too few usable points: {lost} were excluded ({reason}).")
+
+
+def _all_at_compliance(current: Array | None) -> str:
+    level = "" if current is None else f" ({np.median(np.abs(current)):.3g} A)"
+    return (
+        f"All or nearly all of the sweep is at compliance{level}: the probes are shorted, or the "
+        "limit is too low."
+    )
+
+
+def _is_pinned(points: Points) -> bool:
+    """The current has one size whatever the voltage, and is too large for a meter's offset."""
+    size = np.abs(points.current)
+    level = np.median(size)
+    free = np.abs(size - level) > 5e-3 * level
+    return bool(level > 1e-9 and free.sum() < min(FEWEST_POINTS, 0.2 * points.size))
+
+
+def _stale(points: Points) -> Mask:
+    """Readings that copy the one before although the voltage moved and the curve is not flat."""
+    stale = np.zeros(points.size, dtype=bool)
+    steps = np.abs(np.diff(points.current))
+    if not steps.any():
+        return stale
+    resolution = steps[steps > 0].min()
+    moving = np.minimum(steps[:-2], steps[2:]) > 5 * resolution
+    stale[2:-1] = (steps[1:-1] == 0) & (np.diff(points.voltage)[1:-1] != 0) & moving
+    return stale
+
+
+def _plateau(voltage: Array, current: Array) -> Mask:
+    """Points at a limit that nobody flagged: the voltage goes on and the current does not.
+
+    A forward current grows at least in proportion to the voltage, which sets how flat is too flat.
+    """
+    found = np.zeros(len(voltage), dtype=bool)
+    smooth = despike(current)
+    level = np.median(smooth[-3:])
+    if voltage[-1] <= 0 or level <= 0 or level < 0.9 * smooth.max():
+        return found
+    for flatness, fewest in _PLATEAUS:
+        top = np.median(current[-fewest:])
+        flat = (np.abs(current - top) <= flatness * top) & (voltage > 0)
+        if flat.sum() < fewest:
+            continue
+        start = int(np.argmax(flat))
+        wide = voltage[-1] - voltage[start] > 8 * flatness * voltage[-1]
+        if wide and flat[start:].mean() > 0.85:
+            scatter = np.std(current[flat])
+            return (np.arange(len(voltage)) >= np.argmax(smooth >= top - 3 * scatter)) & (
+                voltage > 0
+            )
+    return found
+
+
+def _reverse_plateau(points: Points) -> Mask:
+    """Reverse current may be flat by nature, so only a plateau as high as the forward one counts."""
+    if points.size < FEWEST_POINTS or -points.current[0] < 0.9 * points.current.max():
+        return np.zeros(points.size, dtype=bool)
+    return _plateau(-points.voltage[::-1], -points.current[::-1])[::-1]

@@ -1,0 +1,102 @@
+"""The meter's noise, a floor plus a share of the reading, estimated from the sweep itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.sweep import Array
+
+# No reading is trusted further than this, so that computed curves get finite weights.
+_LEAST_RELATIVE = 1e-6
+_MOST_SAMPLES = 1000
+_KNEES = 36
+_OUTLIER_SIGMAS = 4.0
+MAD_TO_SIGMA = 1.4826
+
+
+class Noise(NamedTuple):
+    """σ(I) = relative × √(I² + knee²): below the knee, the floor dominates."""
+
+    relative: float
+    knee: float
+
+    @property
+    def floor(self) -> float:
+        return self.relative * self.knee
+
+    def sigma(self, current: Array) -> Array:
+        return self.relative * np.hypot(current, self.knee)
+
+    def stabilise(self, current: Array) -> Array:
+        """The scale on which noise is the same everywhere: linear at the floor, then ln I."""
+        return np.arcsinh(current / self.knee)
+
+
+def robust_sigma(deviation: Array) -> float:
+    """The standard deviation about zero, with outliers left out."""
+    size = np.abs(deviation)
+    inside = size <= _OUTLIER_SIGMAS * MAD_TO_SIGMA * np.median(size)
+    return float(np.sqrt(np.mean(size[inside] ** 2)))
+
+
+def noise_of_readings(voltage: Array, current: Array) -> Noise:
+    """Noise from each reading's distance to a cubic through its four neighbours, with no model.
+
+    The voltages must increase strictly. Coarse steps make this an upper estimate.
+    """
+    if len(voltage) < 7:
+        return Noise(0.01, _least_knee(voltage, current))
+    centre = np.arange(2, len(voltage) - 2)
+    around = centre + np.array([[-2], [-1], [1], [2]])
+    weights = _interpolation_weights(voltage[around] - voltage[centre])
+    neighbours, reading = current[around], current[centre]
+    deviation = reading - np.sum(weights * neighbours, axis=0)
+    steep = np.all(neighbours * reading > 0, axis=0) & np.all(np.diff(neighbours, axis=0) > 0, 0)
+    log_ratio = np.log(neighbours[:, steep] / reading[steep])
+    deviation[steep] = -reading[steep] * np.sum(weights[:, steep] * log_ratio, axis=0)
+    level = np.where(steep, np.abs(reading), np.median(np.abs(neighbours), axis=0))
+    deviation /= np.sqrt(1 + np.sum(weights**2, axis=0))
+    return fit_noise(level, deviation, _least_knee(voltage, current))
+
+
+def noise_of_residuals(voltage: Array, model: Array, residual: Array, noise: Noise) -> Noise:
+    """Noise from second differences of stabilised residuals, in which a smooth misfit cancels."""
+    if len(voltage) < 12:
+        return noise
+    level = np.hypot(model, noise.knee)
+    # Ends count too: the floor is often seen in the first two or three readings alone.
+    padded = np.r_[residual[1], residual, residual[-2]]
+    bend = np.diff(padded, 2) / np.sqrt(6)
+    bend[[0, -1]] *= np.sqrt(0.75)
+    return fit_noise(np.abs(model), bend * level, _least_knee(voltage, model))
+
+
+def fit_noise(level: Array, deviation: Array, least_knee: float) -> Noise:
+    """The likeliest noise for deviations seen at these currents, with heavy tails for glitches."""
+    stride = 1 + len(level) // _MOST_SAMPLES
+    level, size = level[::stride], np.abs(deviation[::stride])
+    knees = np.geomspace(least_knee, max(3 * level.max(), least_knee), _KNEES)
+    shape = np.hypot(level, knees[:, None])
+    scaled = size / shape
+    middle = scaled.shape[1] * 2 // 3
+    relative = np.maximum(np.partition(scaled, middle, axis=1)[:, [middle]], _LEAST_RELATIVE)
+    # Student's t with six degrees of freedom.
+    cost = np.log(relative * shape) + 3.5 * np.log1p((scaled / relative) ** 2 / 5)
+    best = int(np.argmin(cost.sum(axis=1)))
+    sigma = robust_sigma(scaled[best]) or float(np.std(scaled[best]))
+    return Noise(max(sigma, _LEAST_RELATIVE), float(knees[best]))
+
+
+def _least_knee(voltage: Array, current: Array) -> float:
+    """A floor below the smallest biased reading cannot be seen, and would overweight 0 V."""
+    biased = np.abs(current[(np.abs(voltage) > 1e-3) & (current != 0)])
+    return max(float(biased.min()), 1e-60) if biased.size else 1e-15
+
+
+def _interpolation_weights(distance: Array) -> Array:
+    """Lagrange weights that interpolate to distance zero; one row a neighbour."""
+    weights = np.ones_like(distance)
+    for row in range(len(distance)):
+        others = np.delete(distance, row, axis=0)
+        weights[row] = np.prod(others / (others - distance[row]), axis=0)
+    return weights

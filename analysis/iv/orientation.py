@@ -1,0 +1,73 @@
+"""Which way round the diode is, and what sign its current should have had."""
+
+import numpy as np
+
+from analysis.iv.points import ZERO_V, Points, despike, outline
+from analysis.sweep import Array
+
+_CLEAR_RATIO = 2.0
+
+
+def restore_signs(points: Points) -> tuple[Points, list[str]]:
+    """Give the current the sign of a passive device. The points must be sorted by voltage."""
+    voltage, current = points.voltage, points.current
+    if _is_unsigned(voltage, current):
+        signed = np.where(voltage < _zero_crossing(voltage, np.abs(current)), -1, 1)
+        note = "The current has no sign: it was given that of the voltage."
+        return points._replace(current=signed * np.abs(current)), [note]
+    smooth = despike(current)
+    largest = int(np.argmax(np.abs(smooth)))
+    falls = np.dot(voltage - voltage.mean(), smooth - smooth.mean()) < 0
+    if falls and smooth[largest] * voltage[largest] < 0:
+        note = "The current's sign is opposite to the voltage's: it was reversed."
+        return points._replace(current=-current), [note]
+    return points, []
+
+
+def detect_polarity(points: Points) -> int:
+    """The sign of the voltage that is forward bias. The points must be sorted by voltage."""
+    voltage, current = outline(points.voltage, points.current)
+    reach = min(voltage[-1], -voltage[0])
+    if reach <= ZERO_V:
+        return 1 if voltage[-1] >= -voltage[0] else -1
+    current = current - np.interp(0.0, voltage, current)
+    # Compare at equal bias: breakdown at −100 V can carry more than the forward branch at 1 V.
+    bias = reach * np.linspace(0.5, 1.0, 6)
+    positive = np.abs(np.interp(bias, voltage, current)).mean()
+    negative = np.abs(np.interp(-bias, voltage, current)).mean()
+    larger = max(positive, negative)
+    above_noise = larger > 10 * _scatter(current[np.abs(voltage) <= reach])
+    if above_noise and larger > _CLEAR_RATIO * min(positive, negative):
+        return 1 if positive > negative else -1
+    return 1 if current.max() >= -current.min() else -1
+
+
+def _scatter(current: Array) -> float:
+    """The size of the steps that go against the curve's rise."""
+    backward = -np.diff(current)
+    return float(np.median(backward[backward > 0])) if np.any(backward > 0) else 0.0
+
+
+def _is_unsigned(voltage: Array, current: Array) -> bool:
+    """One sign throughout and rising to both sides, which a meter's offset does not do."""
+    if voltage[0] > -ZERO_V or voltage[-1] < ZERO_V or (current.min() < 0 < current.max()):
+        return False
+    size = np.abs(current)
+    dip = _zero_crossing(voltage, size)
+    least = size[np.argmin(np.abs(voltage - dip))]
+    sides = [size[voltage < dip], size[voltage > dip]]
+    if not all(side.size for side in sides):
+        return False
+    weaker = min(sides, key=np.max)
+    return bool(np.median(weaker) > 2 * least and size.min() < 0.3 * np.median(weaker))
+
+
+def _zero_crossing(voltage: Array, size: Array) -> float:
+    """0 V, unless the current there is steady and clearly passes through zero elsewhere."""
+    zero = int(np.argmin(np.abs(voltage)))
+    dip = int(np.argmin(size))
+    between = size[min(zero, dip) : max(zero, dip) + 1]
+    towards_dip = np.diff(between) * np.sign(dip - zero)
+    if size[dip] < 0.3 * size[zero] and np.all(towards_dip < 0.05 * size[zero]):
+        return float(voltage[dip])
+    return 0.0

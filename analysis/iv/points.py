@@ -1,0 +1,77 @@
+"""A sweep's usable readings, and the ways of averaging them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import median_filter
+
+from analysis.sweep import Array
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+# A measured "0 V" is rarely exactly zero.
+ZERO_V = 1e-3
+
+
+class Refusal(Exception):
+    """The data cannot give an answer. The message says why, in plain words."""
+
+
+class Points(NamedTuple):
+    """Readings, each with its index in the sweep."""
+
+    voltage: Array
+    current: Array
+    row: Indices
+
+    @property
+    def size(self) -> int:
+        return len(self.voltage)
+
+    def take(self, which: Any) -> "Points":
+        return Points(self.voltage[which], self.current[which], self.row[which])
+
+    def by_voltage(self) -> "Points":
+        return self.take(np.argsort(self.voltage, kind="stable"))
+
+    def mirrored(self) -> "Points":
+        return Points(-self.voltage, -self.current, self.row)
+
+
+def merge_repeats(voltage: Array, current: Array) -> tuple[Array, Array]:
+    """Average the readings at one voltage. The voltages must be sorted."""
+    steps = np.diff(voltage)
+    typical = np.quantile(steps, 0.75) if steps.size else 0.0
+    group = np.r_[0, np.cumsum(steps > 0.02 * typical)]
+    count = np.bincount(group)
+    return np.bincount(group, voltage) / count, np.bincount(group, current) / count
+
+
+def outline(voltage: Array, current: Array, most: int = 300) -> tuple[Array, Array]:
+    """The curve's shape at no more than ``most`` increasing voltages, free of glitches."""
+    voltage, current = merge_repeats(voltage, despike(current))
+    if len(voltage) <= most:
+        return voltage, current
+    group = np.arange(len(voltage)) * most // len(voltage)
+    starts = np.searchsorted(group, np.arange(most + 1))
+    lower, upper = (starts[:-1] + starts[1:] - 1) // 2, (starts[:-1] + starts[1:]) // 2
+    ranked = current[np.lexsort((current, group))]
+    one_sign = ranked[lower] * ranked[upper] > 0
+    geometric = np.sign(ranked[lower]) * np.sqrt(np.abs(ranked[lower] * ranked[upper]))
+    middle = np.where(one_sign, geometric, (ranked[lower] + ranked[upper]) / 2)
+    return (voltage[lower] + voltage[upper]) / 2, middle
+
+
+def despike(current: Array) -> Array:
+    """A running median, which leaves a monotonic curve as it is."""
+    if len(current) < 7:
+        return current
+    smooth = median_filter(current, size=5, mode="nearest")
+    # The median cannot judge an end; a reading there is a spike if it breaks the trend's pace.
+    for end, inward in ((0, 1), (-1, -1)):
+        near, far = smooth[end + 2 * inward], smooth[end + 4 * inward]
+        if near * far > 0 and 0.7 < near / far < 1.4 and not 0.4 < smooth[end] / near < 2.5:
+            smooth[end] = smooth[end + inward] = near
+    return smooth

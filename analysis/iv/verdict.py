@@ -1,0 +1,139 @@
+"""What a fitted sweep's reader should know, and what should make them doubt it."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from analysis.iv.best import BestFit
+from analysis.iv.cleaning import Record
+from analysis.iv.model import OFFSET, PATCH, SHUNT, current
+from analysis.iv.points import ZERO_V, Points, Refusal
+from analysis.results import Fit
+
+# Even a poor contact at 450 K stays below this; reverse leakage does not.
+_LARGEST_NKT_EV = 0.5
+_LARGEST_IDEALITY = 2.1
+_ROUGH, _POOR = 0.05, 0.5
+_VAGUE = 0.05
+_MANY_GLITCHES = 0.1
+# Smaller differences between methods change no conclusion, however significant they are.
+_DISAGREEMENT = {"barrier_eV": ("barrier", 0.03), "ideality": ("n", 0.05)}
+_NAMES = {
+    "standard": "the standard line",
+    "cheung": "Cheung",
+    "norde": "Norde",
+    "gromov": "Gromov",
+    "osvald": "Osvald",
+}
+
+
+def require_exponential(best: BestFit, forward: Points) -> None:
+    """Refuse a fit that found no diode."""
+    nkT = best.nkT
+    top = forward.voltage[best.window][-1]
+    junction = (
+        top - current(best.circuit.main_diode(), np.array([top]))[0] * best.circuit.resistance
+    )
+    if not (nkT.stderr < nkT.value / 2 and nkT.value < min(_LARGEST_NKT_EV, junction)):
+        raise Refusal(
+            "The current does not rise exponentially: this may be the reverse branch alone, a "
+            "leaky or ohmic contact, or too short a sweep."
+        )
+    if best.misfit > _POOR:
+        raise Refusal("No diode model comes near the curve: the contact may be unsteady.")
+
+
+def describe(best: BestFit, forward: Points, by_user: bool, record: Record) -> None:
+    """Record the points that the fit left out, and note what it added."""
+    circuit = best.circuit
+    record.exclude("glitch", forward.row[best.glitch])
+    left_out = ~best.window & ~best.glitch
+    above = forward.voltage > forward.voltage[best.window][-1]
+    if by_user:
+        record.exclude("outside the chosen window", forward.row[left_out])
+    else:
+        drowned = np.abs(forward.current) < 3 * best.noise.floor
+        record.exclude("noise floor", forward.row[left_out & ~above & drowned])
+        record.exclude("low-bias leakage", forward.row[left_out & ~above & ~drowned])
+        record.exclude("Rs not constant", forward.row[left_out & above])
+        if np.any(left_out & above):
+            record.notes.append(
+                "Rs is not constant at high current, so the fit stops at the bend and Rs is the "
+                "value there."
+            )
+    if count := int(best.glitch.sum()):
+        many = count > max(_MANY_GLITCHES * forward.size, 2)
+        (record.doubts if many else record.notes).append(
+            f"{count} of the forward readings jumped off the curve and were left out."
+            if count > 1
+            else "One forward reading jumped off the curve and was left out."
+        )
+    if OFFSET in best.free and abs(circuit.offset) > 1e-10:
+        record.notes.append(
+            f"A constant {abs(circuit.offset):.2g} A, seen at 0 V, was subtracted as an offset."
+        )
+    if PATCH[0] in best.free:
+        record.notes.append("A second path carries the low-bias current; the main diode is given.")
+    elif SHUNT in best.free and 1 / circuit.shunt_conductance < 1e10:
+        record.notes.append(f"A shunt of {1 / circuit.shunt_conductance:.2g} Ω was allowed for.")
+    if best.resistance_limit is not None:
+        record.notes.append(
+            f"The curve shows no clear bend, so Rs is unknown: below {best.resistance_limit:.2g} Ω."
+        )
+
+
+def doubts_about_fit(best: BestFit, summary: Fit, forward: Points) -> list[str]:
+    doubts = []
+    ideality = summary["ideality"]
+    if ideality and ideality.value < min(1 - 2 * ideality.stderr, 0.99):
+        doubts.append(
+            f"n = {ideality.value:.3f} is below 1, which no diode gives: check the temperature and "
+            "the voltage scale."
+        )
+    if ideality and ideality.value > _LARGEST_IDEALITY:
+        doubts.append(
+            f"n = {ideality.value:.2f} is far from ideal: the current is not simply thermionic, so "
+            "Is and any barrier from it are only apparent values."
+        )
+    if best.misfit > _ROUGH:
+        doubts.append(f"The model follows the curve only to {100 * best.misfit:.0f} %.")
+    if best.nkT.stderr > _VAGUE * best.nkT.value:
+        doubts.append(
+            f"The curve has too little straight part: n is uncertain by "
+            f"{100 * best.nkT.stderr / best.nkT.value:.0f} %."
+        )
+    elif np.count_nonzero(best.window & (forward.voltage > ZERO_V)) < 8:
+        doubts.append("The fit rests on fewer than eight points: use smaller steps.")
+    return doubts
+
+
+def doubt_about_zero_bias(level: float) -> str:
+    cause = (
+        "against the forward direction: the diode is lit. Measure it in the dark"
+        if level < 0
+        else "in the forward direction: the meter or the source has an offset, or the sample is "
+        "still charging"
+    )
+    return f"A current of {abs(level):.2g} A flows at 0 V, {cause}."
+
+
+def compare_methods(summary: Fit, methods: Mapping[str, Fit], record: Record) -> None:
+    """Name the methods that do not hold here, and doubt the sweep if those that do disagree."""
+    status = {name: methods[name].details["status"] for name in _NAMES}
+    if outside := [_NAMES[name] for name in _NAMES if status[name] == "doubtful"]:
+        record.notes.append(f"Outside their validity on this curve: {', '.join(outside)}.")
+    for key, (label, tolerance) in _DISAGREEMENT.items():
+        ours = summary[key]
+        differing = [
+            f"{_NAMES[name]} {theirs.value:.3f}"
+            for name in _NAMES
+            if ours and status[name] == "ok" and (theirs := methods[name][key])
+            if abs(theirs.value - ours.value)
+            > max(tolerance * ours.value, 3 * math.hypot(ours.stderr, theirs.stderr))
+        ]
+        if ours and differing:
+            record.doubts.append(
+                f"The methods disagree on {label}: best fit {ours.value:.3f}, "
+                f"{', '.join(differing)}."
+            )
