@@ -1,1 +1,16 @@
-"""One PyMeasure procedure for each measurement."""
+"""One PyMeasure procedure for each measurement. Each also runs alone in a PyMeasure script."""
+
+from procedures.errors import FaultError
+from procedures.impedance import CFProcedure, CVProcedure
+from procedures.iv import IVProcedure
+from procedures.supervisor import Supervisor
+from procedures.temperature import TemperatureProcedure
+
+__all__ = [
+    "CFProcedure",
+    "CVProcedure",
+    "FaultError",
+    "IVProcedure",
+    "Supervisor",
+    "TemperatureProcedure",
+]
