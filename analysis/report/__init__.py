@@ -5,6 +5,7 @@ from analysis.report.files import safe_file_name, write_atomically
 from analysis.report.results_files import results_table, write_results
 from analysis.report.rounding import format_estimate
 from analysis.report.summary import describe, findings
+from analysis.report.writer import write_report
 
 __all__ = [
     "describe",
@@ -14,5 +15,6 @@ __all__ = [
     "safe_file_name",
     "temperature_colour",
     "write_atomically",
+    "write_report",
     "write_results",
 ]

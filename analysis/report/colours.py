@@ -1,17 +1,27 @@
 """The one colour scale of temperature."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 COLDEST_K = 75.0
 HOTTEST_K = 460.0
 NEUTRAL = "#333a44"
-# Blue through purple and red to amber. It gets steadily lighter, so its order survives a grey
-# print and colour blindness, and it stops short of yellow, which is lost on white paper.
-_STOPS_RGB = np.array(
-    [(16, 32, 110), (36, 80, 200), (140, 70, 195), (212, 62, 125), (238, 108, 48), (232, 172, 20)]
-)
+# Blue through green to red, dark enough for white paper. The stops crowd above room temperature,
+# where many studies span only 100 K. Markers differ too, for grey print and colour blindness.
+_STOPS_RGB = {
+    COLDEST_K: (58, 36, 140),
+    130.0: (46, 88, 220),
+    185.0: (30, 156, 222),
+    240.0: (16, 168, 150),
+    290.0: (62, 160, 52),
+    330.0: (200, 178, 14),
+    365.0: (243, 128, 24),
+    405.0: (220, 44, 36),
+    HOTTEST_K: (140, 16, 74),
+}
+_DISTINCT = ("#33415c", "#a0612b", "#b04fb5", "#00796b", "#8f949c", "#e0709a", "#6b6b1d", "#6aa5c8")
 
 
 def temperature_colour(temperature_K: float | None) -> str:
@@ -21,6 +31,19 @@ def temperature_colour(temperature_K: float | None) -> str:
     """
     if temperature_K is None or not math.isfinite(temperature_K):
         return NEUTRAL
-    stops_K = np.linspace(COLDEST_K, HOTTEST_K, len(_STOPS_RGB))
-    levels = (round(np.interp(temperature_K, stops_K, channel)) for channel in _STOPS_RGB.T)
-    return "#" + "".join(f"{level:02x}" for level in levels)
+    channels = zip(*_STOPS_RGB.values(), strict=True)
+    return _hex(np.interp(temperature_K, list(_STOPS_RGB), channel) for channel in channels)
+
+
+def distinct_colour(index: int) -> str:
+    """A colour for curves that temperature does not tell apart."""
+    return _DISTINCT[index % len(_DISTINCT)]
+
+
+def tint(colour: str) -> str:
+    """A paler shade of ``#rrggbb``."""
+    return _hex(0.6 * level + 0.4 * 255 for level in bytes.fromhex(colour[1:]))
+
+
+def _hex(levels: Iterable[float]) -> str:
+    return "#" + "".join(f"{round(level):02x}" for level in levels)

@@ -30,6 +30,13 @@ _QUANTITIES = {
     "oxide_capacitance_F": ("oxide capacitance", "Cox"),
     "flat_band_V": ("flat-band voltage", "Vfb"),
 }
+_METHODS = {
+    "best": "Best fit",
+    "norde_tunnelling": "Norde, tunnelling",
+    "osvald": "Osvald–Dobročka",
+    "mott_schottky": "Mott–Schottky",
+    "mis": "MIS",
+}
 
 
 class Quantity(NamedTuple):
@@ -38,6 +45,22 @@ class Quantity(NamedTuple):
     words: str
     symbol: str
     unit: str
+
+    @property
+    def title(self) -> str:
+        """Such as "Barrier φ"."""
+        words = self.words[:1].upper() + self.words[1:]
+        return words if self.symbol == self.words else f"{words} {self.symbol}"
+
+    @property
+    def label(self) -> str:
+        """Such as "Barrier φ (eV)"."""
+        return self.title + f" ({self.unit})" * bool(self.unit)
+
+    @property
+    def short_label(self) -> str:
+        """Such as "φ (eV)"."""
+        return self.label if self.symbol == self.words else self.label[len(self.words) + 1 :]
 
 
 def quantity(key: str) -> Quantity:
@@ -57,3 +80,8 @@ def sweep_name(result: SweepResult) -> str:
     """The sweep's file, and its place in the file."""
     sweep = result.sweep
     return one_line(f"{sweep.source} [{sweep.label}]" if sweep.label else sweep.source)
+
+
+def method_name(key: str) -> str:
+    """Name the method or series fit with this key."""
+    return _METHODS.get(key, key.replace("_", " ").capitalize())

@@ -1,0 +1,235 @@
+"""Draws a Plot in the size and type of a journal's single column."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Rectangle
+from matplotlib.transforms import Bbox, TransformedBbox
+
+from analysis.report.colours import NEUTRAL, temperature_colour, tint
+from analysis.report.plot import Mask, Plot, Trace
+from analysis.report.scales import Scale, scales
+from analysis.report.sheet import INK, Sheet, text_width_pt
+from analysis.sweep import Array
+
+Style = dict[str, Any]
+
+# Lengths are in points, from the top left corner.
+_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 252, 46, 245, -6, -160
+_LABEL_SIZE, _TICK_SIZE, _LEGEND_SIZE = 8.0, 7.0, 6.3
+_LEGEND_LEFT, _LEGEND_ROW, _KEY_WIDTH = 12, 9.5, 15
+_MARKERS = ("o", "s", "^", "D", "v", "p", "<", "h", ">")
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.3)), (0, (5, 1.3, 1, 1.3)), (0, (7, 2)))
+_EXCLUDED: Style = {"marker": "x", "linestyle": "", "color": "#5b616b", "markersize": 2.6}
+_FIT: Style = {"color": INK, "linewidth": 0.65}
+_EXTRAPOLATED: Style = {"color": INK, "linewidth": 0.4, "linestyle": (0, (4, 4)), "alpha": 0.7}
+_SHADE = "#eef1f5"
+
+
+def draw(plot: Plot) -> Sheet:
+    """Lay out a plot that has at least one drawable point."""
+    axes = _Axes(plot)
+    axes.draw_guides()
+    for trace in plot.traces:
+        axes.draw_trace(trace)
+    axes.draw_frame()
+    bottom = _draw_legend(axes.sheet, list(_named_keys(plot)), _BOTTOM - 26)
+    bottom = _draw_legend(axes.sheet, list(axes.keys.items()), bottom)
+    axes.sheet.set_height(round(5 - bottom))
+    return axes.sheet
+
+
+class _Axes:
+    def __init__(self, plot: Plot) -> None:
+        self.plot = plot
+        self.sheet = Sheet(_WIDTH)
+        self.keys: dict[str, Style] = {}
+        self._x_scale, self._y_scale = scales(plot)
+        widest = max(text_width_pt(text, _TICK_SIZE) for text in self._y_scale.ticks.values())
+        self._left = max(_LEFT, widest + 19)
+        box = Bbox.from_extents(self._left, _BOTTOM, _RIGHT, _TOP)
+        self._clip = TransformedBbox(box, self.sheet.points)
+
+    def draw_trace(self, trace: Trace) -> None:
+        x, y = self._x(trace.x), self._y(trace.y)
+        style = _style(trace, self.plot)
+        if trace.style == "line":
+            self._line(x, y, **style, zorder=3)
+            return
+        excluded = np.zeros(len(x), bool) if trace.excluded is None else trace.excluded
+        used = ~excluded if trace.used is None else trace.used & ~excluded
+        unused = ~used & ~excluded
+        self._points(x[excluded], y[excluded], _EXCLUDED | {"zorder": 1}, "excluded")
+        self._points(x[unused], y[unused], _hollow(style), "not fitted", _hollow(_plain_key()))
+        if trace.y_error is not None:
+            self._draw_error_bars(trace, x)
+        if trace.temperatures_K is None:
+            self._line(x[used], y[used], **style)
+        else:
+            self._draw_coloured(x[used], y[used], trace.temperatures_K[used], style)
+        if trace.model is not None:
+            self._draw_model(x, self._y(trace.model), used)
+
+    def draw_guides(self) -> None:
+        plot = self.plot
+        if plot.window is not None:
+            self._shade(*self._x(np.array(plot.window)))
+            self.keys["window"] = {"color": _SHADE, "linewidth": 6, "solid_capstyle": "butt"}
+        for index, (name, edges) in enumerate(plot.regions.items()):
+            low, high = np.clip(self._x(np.sort(edges)), self._left, _RIGHT)
+            if index % 2 == 0:
+                self._shade(low, high)
+            if high - low > _LEGEND_SIZE:
+                self._note((low + high) / 2 + 2, name)
+        for name, value in plot.marks.items():
+            (x,) = self._x(np.array([value]))
+            if self._left < x < _RIGHT:
+                self._line([x, x], [_BOTTOM, _TOP], linestyle=_DASHES[2], color=NEUTRAL)
+                self._note(x - 2.5, name)
+        if plot.reference_y is not None:
+            y = self._y(np.full(2, plot.reference_y))
+            self._line([self._left, _RIGHT], y, color="#8a909a", linewidth=0.5, zorder=0.5)
+
+    def draw_frame(self) -> None:
+        sheet, left = self.sheet, self._left
+        corners = [left, _RIGHT, _RIGHT, left, left], [_TOP, _TOP, _BOTTOM, _BOTTOM, _TOP]
+        sheet.line(*corners, solid_joinstyle="miter", solid_capstyle="projecting", zorder=5)
+        across, up = self._x_scale, self._y_scale
+        x, y = _placed(list(across.ticks), across, left, _RIGHT), self._heights(list(up.ticks))
+        self._draw_ticks(x, y, 3.2)
+        minor_x = _placed(across.minor_ticks, across, left, _RIGHT)
+        self._draw_ticks(minor_x, self._heights(up.minor_ticks), 1.6)
+        room = (_RIGHT - left) / len(x) - 2 if self.plot.categories else _WIDTH
+        for at, text in zip(x, across.ticks.values(), strict=True):
+            text = _shortened(text, _TICK_SIZE, room)
+            at = min(at, _WIDTH - 1 - text_width_pt(text, _TICK_SIZE) / 2)
+            sheet.text(at, _BOTTOM - 9.5, text, _TICK_SIZE, ha="center")
+        for at, text in zip(y, up.ticks.values(), strict=True):
+            sheet.text(left - 3, at - 2.5, text, _TICK_SIZE, ha="right")
+        sheet.text((left + _RIGHT) / 2, _BOTTOM - 21.5, across.label, _LABEL_SIZE, ha="center")
+        size = _LABEL_SIZE * min(1, (_TOP - _BOTTOM) / max(text_width_pt(up.label, _LABEL_SIZE), 1))
+        sheet.text(11, (_TOP + _BOTTOM) / 2, up.label, size, ha="center", rotation=90)
+
+    def _draw_ticks(self, x: Array, y: Array, length: float) -> None:
+        style: Style = {"linestyle": "", "markersize": length, "markeredgewidth": 0.5, "zorder": 5}
+        # Markers 0 to 3 are ticks that point left, right, up and down.
+        for edge, marker in ((_BOTTOM, 2), (_TOP, 3)):
+            self.sheet.line(x, np.full(len(x), edge), marker=marker, **style)
+        for side, marker in ((self._left, 1), (_RIGHT, 0)):
+            self.sheet.line(np.full(len(y), side), y, marker=marker, **style)
+
+    def _draw_model(self, x: Array, model: Array, used: Mask) -> None:
+        order = np.argsort(x, kind="stable")
+        x, model, fitted = x[order], model[order], np.flatnonzero(used[order])
+        if not np.isfinite(model).any():
+            return
+        inside = slice(fitted[0], fitted[-1] + 1) if fitted.size else slice(0, 0)
+        self._line(x, model, **_EXTRAPOLATED, zorder=2.5)
+        self._line(x[inside], model[inside], **_FIT, zorder=3)
+        self.keys["fit"] = _FIT
+
+    def _draw_error_bars(self, trace: Trace, x: Array) -> None:
+        error = np.asarray(trace.y_error)
+        low = np.nan_to_num(self._y(trace.y - error), nan=_BOTTOM)
+        ends = np.column_stack([low, self._y(trace.y + error), np.full(len(x), np.nan)])
+        self._line(np.repeat(x, 3), ends.ravel(), color=trace.colour, zorder=1.5)
+
+    def _draw_coloured(self, x: Array, y: Array, temperatures_K: Array, style: Style) -> None:
+        # In steps of 5 K, so that 400 temperatures are not 400 artists.
+        steps_K = np.nan_to_num(np.round(temperatures_K / 5) * 5, nan=-1)
+        for step_K in np.unique(steps_K):
+            here = steps_K == step_K
+            colour = temperature_colour(step_K if step_K >= 0 else None)
+            self._line(x[here], y[here], **(style | {"color": colour, "zorder": 3.5}))
+
+    def _points(
+        self, x: Array, y: Array, style: Style, name: str, key: Style | None = None
+    ) -> None:
+        if ((y >= _BOTTOM) & (y <= _TOP) & (x >= self._left) & (x <= _RIGHT)).any():
+            self._line(x, y, **style)
+            self.keys[name] = key or style
+
+    def _line(self, x: Any, y: Any, **style: Any) -> None:
+        self.sheet.line(x, y, **style).set_clip_box(self._clip)
+
+    def _shade(self, start: float, end: float) -> None:
+        band = Rectangle((start, _BOTTOM), end - start, _TOP - _BOTTOM, linewidth=0, zorder=0)
+        band.set(facecolor=_SHADE, transform=self.sheet.points, clip_box=self._clip)
+        self.sheet.figure.add_artist(band)
+
+    def _note(self, x: float, text: str) -> None:
+        y = (_TOP + _BOTTOM) / 2
+        self.sheet.text(x, y, text, _LEGEND_SIZE, rotation=90, ha="center", color="#5b616b")
+
+    def _x(self, values: Array) -> Array:
+        return _placed(self._x_scale.position(values), self._x_scale, self._left, _RIGHT)
+
+    def _y(self, values: Array) -> Array:
+        return self._heights(self._y_scale.position(values))
+
+    def _heights(self, positions: Any) -> Array:
+        return _placed(positions, self._y_scale, _BOTTOM, _TOP)
+
+
+def _placed(positions: Any, scale: Scale, start: float, end: float) -> Array:
+    low, high = scale.limits
+    with np.errstate(over="ignore"):
+        fraction = (np.asarray(positions, dtype=float) - low) / (high - low)
+    # A point astronomically far off the page overflows the renderer.
+    return start + (end - start) * np.clip(fraction, -100, 100)
+
+
+def _style(trace: Trace, plot: Plot) -> Style:
+    if trace.style == "line":
+        dashes = _DASHES[trace.variant % len(_DASHES)]
+        return {"color": trace.colour, "linewidth": 0.9, "linestyle": dashes}
+    crowd = max(len(other.x) for other in plot.traces if other.style == "points")
+    return {
+        "color": trace.colour,
+        "linestyle": "",
+        "marker": _MARKERS[trace.variant % len(_MARKERS)],
+        "markersize": 3.8 if crowd <= 30 else 2.2,
+        "markeredgewidth": 0.4,
+    }
+
+
+def _hollow(style: Style) -> Style:
+    return style | {"color": tint(style["color"]), "markerfacecolor": "none", "zorder": 1.2}
+
+
+def _plain_key() -> Style:
+    return {"color": NEUTRAL, "linestyle": "", "marker": "o", "markersize": 3.4}
+
+
+def _named_keys(plot: Plot) -> Iterator[tuple[str, Style]]:
+    for trace in plot.traces:
+        if trace.label and trace.in_legend:
+            yield trace.label, _style(trace, plot) | {"markersize": 3.6}
+
+
+def _draw_legend(sheet: Sheet, entries: list[tuple[str, Style]], top: float) -> float:
+    """Set the entries in even columns below ``top``, and return where they end."""
+    if not entries:
+        return top
+    room = _RIGHT - _LEGEND_LEFT
+    texts = [_shortened(text, _LEGEND_SIZE, room - _KEY_WIDTH - 5) for text, _ in entries]
+    pitch = max(text_width_pt(text, _LEGEND_SIZE) for text in texts) + _KEY_WIDTH + 5
+    columns = min(len(entries), max(1, int(room // pitch)))
+    left = min(_LEFT, _RIGHT - columns * pitch + 5)
+    for index, (text, (_, style)) in enumerate(zip(texts, entries, strict=True)):
+        row, column = divmod(index, columns)
+        x, y = left + column * pitch, top - (row + 1) * _LEGEND_ROW
+        along = np.array([8.0] if style.get("marker") else [0.0, 12.0])
+        sheet.line(x + along, np.full(len(along), y + 2.2), **style)
+        sheet.text(x + _KEY_WIDTH, y, text, _LEGEND_SIZE)
+    return y
+
+
+def _shortened(text: str, size: float, room: float) -> str:
+    """Cut out the middle of a long text: file names differ at their ends."""
+    kept, short = min(len(text) // 2, 60), text
+    while kept > 1 and text_width_pt(short, size) > room:
+        kept -= 1
+        short = f"{text[:kept]}…{text[-kept:]}"
+    return short

@@ -1,0 +1,133 @@
+"""Fills in the template of report.html."""
+
+import base64
+import platform
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from functools import cache
+from importlib import metadata
+from typing import NamedTuple
+
+import jinja2
+import numpy as np
+from jinja2.utils import Namespace
+from scipy import constants
+
+from analysis.report import tables
+from analysis.report.colours import COLDEST_K, HOTTEST_K, temperature_colour
+from analysis.report.groups import Numbered, by_diode, numbered, temperature_range
+from analysis.report.names import method_name, quantity
+from analysis.report.rounding import format_number, format_temperature
+from analysis.report.summary import findings
+from analysis.results import Results
+from analysis.sample import Sample
+
+_LIBRARIES = ("schottkylab", "numpy", "scipy", "matplotlib", "pandas", "pymeasure", "pyvisa")
+
+
+class Picture(NamedTuple):
+    """A figure that has been drawn."""
+
+    name: str
+    title: str
+    caption: str
+    png: bytes
+
+
+def page(
+    results: Results,
+    sections: Mapping[str, Sequence[Picture]],
+    *,
+    title: str,
+    provenance: Mapping[str, str],
+    attention: Sequence[str],
+    progress: str,
+    with_files: bool,
+) -> Iterator[str]:
+    """Yield the page piece by piece."""
+    sweeps = numbered(results)
+    listed, listed_caption = tables.subset(sweeps, most=1000)
+    sample_names = dict.fromkeys(entry.result.sample.name for entry in sweeps)
+    return _template().generate(
+        title=title or ", ".join(filter(None, sample_names)) or "Diode report",
+        scope=_scope(sweeps),
+        written=datetime.now().astimezone().isoformat(" ", "seconds"),
+        progress=progress,
+        findings=findings(results),
+        attention=attention,
+        sweeps=listed,
+        sweeps_caption=listed_caption,
+        several_diodes=len(by_diode(sweeps)) > 1,
+        has_temperatures=any(entry.temperature_K for entry in sweeps),
+        scale_K=np.linspace(COLDEST_K, HOTTEST_K, 11).tolist(),
+        best_tables=list(tables.best_tables(sweeps)),
+        series=tables.series_by_diode(results),
+        comparison=results.comparison,
+        sections=sections,
+        with_files=with_files,
+        method_tables=[*tables.side_by_side(sweeps), *tables.other_values(sweeps)],
+        provenance={"Measurement": provenance, **_samples(sweeps), "Software": _software()},
+        count=Namespace(tables=0, figures=0),
+    )
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("analysis.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        base64=lambda content: base64.b64encode(content).decode("ascii"),
+        colour=temperature_colour,
+        kelvin=format_temperature,
+        listed_values=tables.listed_values,
+        method_name=method_name,
+    )
+    return environment.get_template("report.html")
+
+
+def _scope(sweeps: Sequence[Numbered]) -> str:
+    counts = Counter(entry.kind for entry in sweeps)
+    kinds = " and ".join(f"{count} {kind}" for kind, count in counts.items()) or "No"
+    scope = f"{kinds} sweep{'s' * (len(sweeps) != 1)}"
+    return ", ".join(filter(None, [scope, temperature_range(sweeps)]))
+
+
+def _samples(sweeps: Sequence[Numbered]) -> dict[str, dict[str, str]]:
+    """Each diode's description, and the constants that its fits used."""
+    described = {}
+    for diode, group in by_diode(sweeps).items():
+        stated = {
+            quantity(key).title: value
+            for key, value in vars(group[0].result.sample).items()
+            if isinstance(value, str) and value != getattr(Sample, key)
+        }
+        heading = "Sample and constants used" + f": {diode}" * bool(diode)
+        described[heading] = stated | tables.constants_used(group)
+    return described
+
+
+def _software() -> dict[str, str]:
+    boltzmann = format_number(constants.k / constants.e, "eV/K", digits=10)
+    vacuum = format_number(constants.epsilon_0, "F/m", digits=10)
+    return {
+        "Versions": _versions(),
+        "System": f"Python {platform.python_version()} on {platform.system()}",
+        "Physical constants": f"CODATA, through SciPy: k = {boltzmann}, ε₀ = {vacuum}",
+    }
+
+
+@cache
+def _versions() -> str:
+    versions = []
+    for library in _LIBRARIES:
+        try:
+            versions.append(f"{library} {metadata.version(library)}")
+        except metadata.PackageNotFoundError:
+            continue
+    return ", ".join(versions)

@@ -1,0 +1,178 @@
+"""Writes report.html and the files that go with it."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from analysis.report.attention import needing_attention
+from analysis.report.files import Content, safe_file_name, write_atomically, write_or_warn
+from analysis.report.groups import numbered
+from analysis.report.spice import model_library
+from analysis.report.spreadsheet import csv_lines
+from analysis.report.tables import csv_tables
+from analysis.results import Results
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from analysis.report.page import Picture
+
+_log = logging.getLogger(__name__)
+_LIST_OF_FILES = ".report-files"
+_SUBFOLDERS = ("figures", "tables", "spice")
+
+
+def write_report(
+    results: Results,
+    folder: Path | str,
+    *,
+    title: str = "",
+    provenance: Mapping[str, str] = MappingProxyType({}),
+    attention: Sequence[str] = (),
+    temperature_log: "DataFrame | None" = None,
+    progress: str = "",
+    figures: bool = True,
+) -> Path:
+    """Write a self-contained ``report.html``, and return its path.
+
+    Each file is replaced in one step. A figure that cannot be drawn, or a file beside the report
+    that cannot be replaced, is named in the report and logged as a warning.
+
+    Parameters
+    ----------
+    results : Results
+    folder : Path or str
+        Made if it is missing.
+    title : str
+        By default the sample's name.
+    provenance : mapping of str to str
+        Facts about the measurement, such as the instruments. Constants and versions are added.
+    attention : sequence of str
+        Trouble during the measurement, listed before that which the analysis found.
+    temperature_log : DataFrame, optional
+        With the columns ``Time (s)``, ``Sample (K)``, ``Control (K)`` and ``Target (K)``.
+    progress : str
+        If not empty, the run is still going: the page shows this text and reloads itself.
+    figures : bool
+        Also write the folders ``figures``, ``tables`` and ``spice``.
+
+    Raises
+    ------
+    OSError
+        ``report.html`` could not be written.
+    """
+    from analysis.report.page import page  # Jinja and matplotlib are slow to import.
+
+    output = _Output(Path(folder), enabled=figures)
+    sections: dict[str, list[Picture]] = {}
+    with np.errstate(all="ignore"):
+        for section, picture in _pictures(results, temperature_log, output):
+            sections.setdefault(section, []).append(picture)
+    if figures:
+        _write_tables_and_cards(results, output)
+        output.remove_outdated()
+    parts = page(
+        results,
+        sections,
+        title=title,
+        provenance=provenance,
+        attention=[*attention, *needing_attention(results), *output.problems],
+        progress=progress,
+        with_files=figures,
+    )
+    path = output.folder / "report.html"
+    write_atomically(path, parts)
+    return path
+
+
+class _Output:
+    """The files beside the report, and what went wrong in making them."""
+
+    def __init__(self, folder: Path, enabled: bool) -> None:
+        self.folder = folder
+        self.enabled = enabled
+        self.problems: list[str] = []
+        self._stems: set[str] = set()
+        self._written: list[str] = []
+
+    def unique(self, subfolder: str, text: str) -> str:
+        """A file's stem that no other has, even where letter case does not count."""
+        stem = base = safe_file_name(text)
+        copy = 1
+        while f"{subfolder}/{stem}".casefold() in self._stems:
+            copy += 1
+            stem = f"{base}_{copy}"
+        self._stems.add(f"{subfolder}/{stem}".casefold())
+        return stem
+
+    def write(self, name: str, content: Content) -> None:
+        self._written.append(name)
+        if problem := write_or_warn(self.folder / name, content):
+            self.problems.append(problem)
+
+    @contextmanager
+    def surviving(self, what: str) -> Iterator[None]:
+        """Turn any failure into a line of the report."""
+        try:
+            yield
+        except Exception as error:
+            self.problems.append(f"{what} could not be made ({type(error).__name__}: {error}).")
+            _log.warning("%s", self.problems[-1])
+            _log.debug("The failure in full", exc_info=True)
+
+    def remove_outdated(self) -> None:
+        """Remove what only an earlier report wrote, lest it be taken for part of this one."""
+        listing = self.folder / _LIST_OF_FILES
+        earlier: set[str] = set()
+        with suppress(OSError):
+            earlier = set(listing.read_text("utf-8", "replace").splitlines())
+        current = {name.casefold() for name in self._written}
+        for subfolder in _SUBFOLDERS:
+            for path in (self.folder / subfolder).glob("*"):
+                name = f"{subfolder}/{path.name}"
+                if name in earlier and name.casefold() not in current:
+                    self._remove(name)
+        write_or_warn(listing, "\n".join(self._written))
+
+    def _remove(self, name: str) -> None:
+        try:
+            (self.folder / name).unlink()
+        except OSError:
+            self._written.append(name)
+            self.problems.append(f"{name} is from an earlier report and could not be removed.")
+
+
+def _pictures(
+    results: Results, temperature_log: "DataFrame | None", output: _Output
+) -> Iterable[tuple[str, "Picture"]]:
+    from analysis.report.drawing import draw
+    from analysis.report.figures import figure_makers
+    from analysis.report.page import Picture
+
+    for section, name, make in figure_makers(results, temperature_log):
+        with output.surviving(f"The figure {name}"):
+            plot = make()
+            if plot is None or plot.is_empty():
+                continue
+            sheet = draw(plot)
+            picture = Picture(output.unique("figures", name), plot.title, plot.caption, sheet.png())
+            yield section, picture
+            if output.enabled:
+                output.write(f"figures/{picture.name}.png", picture.png)
+                output.write(f"figures/{picture.name}.csv", csv_lines(plot.rows()))
+                output.write(f"figures/{picture.name}.pdf", sheet.pdf())
+
+
+def _write_tables_and_cards(results: Results, output: _Output) -> None:
+    sweeps = numbered(results)
+    with output.surviving("The tables"):
+        for name, rows in csv_tables(results, sweeps):
+            output.write(f"tables/{output.unique('tables', name)}.csv", csv_lines(rows))
+    with output.surviving("The SPICE models"):
+        if library := model_library(sweeps):
+            output.write("spice/models.lib", library)
