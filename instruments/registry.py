@@ -154,12 +154,14 @@ def _plug_in(name: str, role: Role) -> EntryPoint:
     for entry in installed:
         if bare_model(entry.name) == bare_model(name):
             return entry
-    known = {bare_model(model): model for model in (*_built_in_for(role), *installed.names)}
+    models = [*_built_in_for(role), *sorted(installed.names)]
+    # With and without the vendor, either of which may be the misspelt part.
+    known = {spelling: model for model in models for spelling in (model, bare_model(model))}
     close = difflib.get_close_matches(bare_model(name), known, n=1)
     hint = f" Did you mean {known[close[0]]}?" if close else ""
     raise SettingError(
         f"there is no driver for {name!r}.{hint} Models for the {role}: "
-        f"{', '.join(known.values())}; or name your own driver as package.module:Class"
+        f"{', '.join(models)}; or name your own driver as package.module:Class"
     )
 
 

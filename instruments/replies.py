@@ -11,7 +11,7 @@ _NUMBER = re.compile(rf"\s*{NUMBER}\s*")
 _NO_READING = 9e37
 _IDENTITIES = (
     re.compile(r"IDN:([^:]+):([^:]+):([^:]*):(.*)"),
-    re.compile(r"([A-Za-z]{2}[^,]*),([^,]+),([^,]*),(.*)"),
+    re.compile(r"([A-Za-z]{2}[^,]*),([^,]+),([^,]*),([^,]*)"),
 )
 
 

@@ -114,19 +114,19 @@ class Driver(Instrument, ABC):
         The gentle way is tried twice with a short timeout, the second time on a new link. Then
         the off commands are sent blind, so a dead instrument costs a few seconds in all.
         """
-        with self.adapter.waiting(min(_URGENT_TIMEOUT_S, self.adapter.settings.timeout)):
-            for fresh_link in (False, True):
-                with suppress(InstrumentError):
-                    if fresh_link:
-                        self.reconnect()
-                    self.switch_off()
-                    if self.is_off():
-                        return
-            with suppress(InstrumentError):
-                self.reconnect()
-                self.switch_off_blind()
+        urgent_s = min(_URGENT_TIMEOUT_S, self.adapter.settings.timeout)
+        for fresh_link in (False, True):
+            with self.adapter.waiting(urgent_s), suppress(InstrumentError):
+                if fresh_link:
+                    self.reconnect()
+                self.switch_off()
+                if self.is_off():
+                    return
         cause = "it still reports otherwise"
         try:
+            with self.adapter.waiting(urgent_s):
+                self.reconnect()
+                self.switch_off_blind()
             if self.is_off():
                 return
         except InstrumentError as error:
@@ -150,8 +150,7 @@ class Driver(Instrument, ABC):
 
     def ask(self, command: str, query_delay: float | None = None, *, extra_s: float = 0.0) -> str:
         """Send a query and return its own reply, allowing ``extra_s`` beyond the timeout."""
-        if not self._in_step:
-            self.synchronise()
+        self.get_in_step()
         link = self.adapter
         # Stays False if anything, even Ctrl-C, comes between the query and its reply.
         self._in_step = False
@@ -207,6 +206,11 @@ class Driver(Instrument, ABC):
     def parse_identity(self, reply: str) -> Identity | None:
         """The identity in a reply, or None for any other reply."""
         return replies.parse_identity(reply)
+
+    def get_in_step(self) -> None:
+        """Make sure that the next reply will belong to the next query."""
+        if not self._in_step:
+            self.synchronise()
 
     def synchronise(self) -> Identity:
         """Ask for the identity and discard every reply that comes before it.

@@ -1,5 +1,7 @@
 """Keysight E4980A and E4980AL LCR meters."""
 
+from typing import ClassVar
+
 from instruments.drivers.base import outside
 from instruments.drivers.lcr import LcrDriver
 from instruments.roles import Finding, LcrSettings
@@ -8,7 +10,7 @@ _HIGHEST_HZ_BY_OPTION = {"030": 3e5, "032": 3e5, "050": 5e5, "052": 5e5, "100": 
 
 
 class E4980A(LcrDriver):
-    models = ("E4980A",)
+    models: ClassVar[tuple[str, ...]] = ("E4980A",)
     frequency_span_Hz = (20, 2e6)
     level_span_V = (0.001, 2)
     # Automatic polarity would turn the plan's bias round to suit the diode.

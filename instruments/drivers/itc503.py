@@ -36,7 +36,9 @@ class _State(NamedTuple):
 class ITC503(Oxford):
     models = ("ITC503",)
     Spec = _Spec
-    link_defaults = LinkSettings(read_termination="\r", write_termination="\r", stop_bits=2)
+    link_defaults = LinkSettings(
+        timeout=2.0, read_termination="\r", write_termination="\r", stop_bits=2
+    )
     identity_query = "V"
     rate_span_K_min = (0.001, 100)
     pid_spans = ((0, _FULL_SCALE_K), (0, 140), (0, 273))

@@ -1,5 +1,7 @@
 """Keithley 2450 and 2470 source-meters, in their own SCPI command set."""
 
+from typing import ClassVar
+
 from instruments import replies
 from instruments.drivers.source_meter import SourceMeterDriver, TerminalsSpec
 from instruments.errors import WrongInstrumentError
@@ -12,8 +14,8 @@ _OUTPUT_ON = 128
 class Keithley2450(SourceMeterDriver):
     models = ("2450",)
     Spec = TerminalsSpec
-    envelope = ((21, 1.05), (210, 0.105))
-    interlock_above_V = 21
+    envelope: ClassVar[tuple[tuple[float, float], ...]] = ((21, 1.05), (210, 0.105))
+    interlock_above_V = 20
     abort_commands = (":ABOR",)
     compliance_query = ":SOUR:VOLT:ILIM?"
 

@@ -17,6 +17,7 @@ _READING = re.compile(rf"\s*({replies.NUMBER})([NZOURL]?)(?:ADC)?\s*(?:,.*)?")
 _ZERO_CHECK = 9.91e37
 _HIGHEST_READING_A = 0.021
 _LOW_RANGE_V = 100
+_RESET_TO_AMPERES = ("*RST", "*CLS", ":SYST:ZCH ON", ":SENS:FUNC 'CURR'", ":FORM:ELEM READ")
 
 
 class _Spec(BiasSpec):
@@ -36,7 +37,6 @@ class Keithley6517B(SourceMeterDriver):
     has_compliance = False
 
     _software_limit_A = 0.0
-    _is_ammeter = False
     _ammeter_ready = False
 
     @classmethod
@@ -79,19 +79,14 @@ class Keithley6517B(SourceMeterDriver):
         """Measure current only, with the built-in source off and disconnected."""
         self.switch_off()
         self.require_possible(self.review_ammeter(settings))
-        self._is_ammeter = True
-        try:
-            self.apply(settings)
-        finally:
-            self._is_ammeter = False
+        self._nplc = settings.nplc
+        self.send(*_RESET_TO_AMPERES, ":SOUR:VOLT:MCON OFF")
+        self._start_metering()
         self._ammeter_ready = True
 
     def set_up_commands(self, settings: SourceSettings) -> list[str]:
-        meter = ["*RST", "*CLS", ":SYST:ZCH ON", ":SENS:FUNC 'CURR'", ":FORM:ELEM READ"]
-        if self._is_ammeter:
-            return [*meter, ":SOUR:VOLT:MCON OFF"]
         return [
-            *meter,
+            *_RESET_TO_AMPERES,
             ":SOUR:VOLT 0",
             f":SOUR:VOLT:RANG {100 if settings.max_voltage_V <= _LOW_RANGE_V else 1000}",
             f":SOUR:VOLT:LIM {settings.max_voltage_V:.9g}",
@@ -103,21 +98,21 @@ class Keithley6517B(SourceMeterDriver):
 
     def apply(self, settings: SourceSettings) -> None:
         super().apply(settings)
+        limit_V = settings.max_voltage_V
+        step_V = _step_V(limit_V)
+        self.require_read_back("the voltage limit", ":SOUR:VOLT:LIM?", limit_V, within=step_V)
+        self.require_read_back("meter-connect", ":SOUR:VOLT:MCON?", 1)
+        self._start_metering()
+        self._software_limit_A = settings.compliance_A
+
+    def _start_metering(self) -> None:
         if self.spec.zero_correct:
             self.send(":SENS:CURR:RANG 2e-11")
             self.trigger(":READ?", _parse_reading)
             self.send(":SYST:ZCOR ON")
             self.require_no_errors("the zero correction (write zero_correct: false)")
-        self.send(":SENS:CURR:RANG:AUTO ON", f":SENS:CURR:NPLC {settings.nplc:.9g}")
-        self.send(":SYST:ZCH OFF")
+        self.send(":SENS:CURR:RANG:AUTO ON", f":SENS:CURR:NPLC {self._nplc:.9g}", ":SYST:ZCH OFF")
         self.require_no_errors("its set-up")
-        if not self._is_ammeter:
-            limit_V = settings.max_voltage_V
-            self.require_read_back(
-                "the voltage limit", ":SOUR:VOLT:LIM?", limit_V, within=_step_V(limit_V)
-            )
-            self.require_read_back("meter-connect", ":SOUR:VOLT:MCON?", 1)
-        self._software_limit_A = settings.compliance_A
 
     def nearest_level(self, voltage_V: float, allowed_V: float) -> float:
         # The row must carry the voltage that was applied, not the one asked for.

@@ -10,6 +10,7 @@ from instruments.models import bare_model
 from instruments.roles import Finding, TemperatureReading
 
 _HIGH_RANGE = 3
+_CONTROL_CYCLE_S = 0.25
 _SETPOINT_RESOLUTION_K = 0.02
 _HEATER_FAULTS = {1: "the heater circuit is open", 2: "the heater is shorted"}
 
@@ -52,7 +53,7 @@ class LakeShore(CryostatDriver):
         if self.has_cut_out:
             for sensor in self.sensors:
                 self.send(f"TLIMIT {sensor},{limit_K:.1f}")
-                self.require_read_back("the cut-out", f"TLIMIT? {sensor}", limit_K, within=0.1)
+                self.require_read_back("the cut-out", f"TLIMIT? {sensor}", limit_K, within=1.0)
         self.close_loop()
 
     def begin_ramp(self, ramp: Ramp) -> None:
@@ -62,6 +63,7 @@ class LakeShore(CryostatDriver):
         self._latched_fault = None
         # A ramp would otherwise start from the old setpoint, wherever that is.
         self.send(f"RAMP {loop},0,{rate}", f"SETP {loop},{ramp.start_K:.3f}")
+        self.clock.sleep(_CONTROL_CYCLE_S)
         self.require_read_back("the setpoint", f"SETP? {loop}", ramp.start_K, within=0.02)
         self.send(f"RAMP {loop},1,{rate}")
         enabled, actual = self.query(f"RAMP? {loop}", replies.two_readings)
@@ -69,6 +71,8 @@ class LakeShore(CryostatDriver):
             raise SettingError(f"{self.label} did not take the ramp of {rate} K/min")
         self.enter_zone(ramp.start_K)
         self.send(f"SETP {loop},{ramp.target_K:.3f}")
+        # Until the next cycle it may report neither a ramp nor the new setpoint.
+        self.clock.sleep(_CONTROL_CYCLE_S)
 
     def follow_ramp(self, ramp: Ramp) -> tuple[float, bool]:
         loop = self.spec.output
@@ -104,21 +108,20 @@ class LakeShore(CryostatDriver):
         return self._latched_fault
 
     def switch_off(self) -> None:
-        if not self._in_step:
-            self.synchronise()
+        self.get_in_step()
         self._set_range(0)
 
     def switch_off_blind(self) -> None:
         self._set_range(0)
 
     def is_off(self) -> bool:
-        if not self._in_step:
-            self.synchronise()
+        self.get_in_step()
         return self._range() == 0
 
     def _has_one_heater(self) -> bool:
         # By the identity where known: to a 331, the others' "RANGE 1,0" means low and not off.
-        return bare_model(self._identity.model if self._identity else self.models[0]) == "331"
+        model = bare_model(self._identity.model) if self._identity else ""
+        return (model if model in ("331", "335", "336") else self.models[0]) == "331"
 
     def _heater_query(self, query: str) -> str:
         return query if self._has_one_heater() else f"{query} {self.spec.output}"

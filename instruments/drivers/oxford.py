@@ -25,6 +25,8 @@ class OxfordSpec(CryostatSpec):
 
 
 class Oxford(CryostatDriver):
+    _responsive = False
+
     @abstractmethod
     def limit_heater(self, voltage_V: float) -> None:
         """Set the largest voltage that the loop may put on the heater."""
@@ -55,9 +57,8 @@ class Oxford(CryostatDriver):
     def query(self, command: str, parse: Callable[[str], T], *, extra_s: float = 0.0) -> T:
         """Ask again after silence or a bad reply. Every command used is safe to repeat."""
         for _ in range(_ATTEMPTS - 1):
-            if not self._in_step:
-                # A controller that does not even say who it is has gone: no use repeating.
-                self.synchronise()
+            # Outside the try: one that no longer says who it is has gone.
+            self.get_in_step()
             try:
                 return super().query(command, parse, extra_s=extra_s)
             except LinkError:
@@ -65,9 +66,15 @@ class Oxford(CryostatDriver):
         return super().query(command, parse, extra_s=extra_s)
 
     def synchronise(self) -> Identity:
-        """As for any driver, with a second chance."""
-        try:
-            return super().synchronise()
-        except LinkError:
-            self.clock.sleep(_RETRY_PAUSE_S)
-            return super().synchronise()
+        """As for any driver, but with more chances, most for one that answered last time."""
+        retries, self._responsive = _ATTEMPTS - 1 if self._responsive else 1, False
+        while not self._responsive:
+            try:
+                identity = super().synchronise()
+                self._responsive = True
+            except LinkError:
+                if not retries:
+                    raise
+                retries -= 1
+                self.clock.sleep(_RETRY_PAUSE_S)
+        return identity

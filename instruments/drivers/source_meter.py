@@ -47,7 +47,7 @@ class SourceMeterDriver(BiasDriver):
     has_compliance = True
     compliance_query: str
 
-    _reading_s = 0.0
+    _nplc = 1.0
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -97,7 +97,7 @@ class SourceMeterDriver(BiasDriver):
 
     def apply(self, settings: SourceSettings) -> None:
         """Send the set-up and confirm it."""
-        self._reading_s = self.settling_s + _SECONDS_PER_NPLC * settings.nplc
+        self._nplc = settings.nplc
         self.send(*map(self.on_channel, self.set_up_commands(settings)))
         self.require_no_errors("its set-up, so the output stays off")
         if self.has_compliance:
@@ -112,7 +112,8 @@ class SourceMeterDriver(BiasDriver):
 
     def trigger(self, command: str, parse: Callable[[str], T]) -> T:
         """Ask for a reading, allowing for its integration time."""
-        return self.query(self.on_channel(command), parse, extra_s=self._reading_s)
+        reading_s = self.settling_s + _SECONDS_PER_NPLC * self._nplc
+        return self.query(self.on_channel(command), parse, extra_s=reading_s)
 
     @staticmethod
     def classify(voltage_V: float, current_A: float, *, limited: bool) -> CurrentReading:
