@@ -22,6 +22,7 @@ Failure = Literal["timeout", "link"]
 Tap = Callable[[str, Action, str, Failure | None], None]
 
 _OPEN_TIMEOUT_MS = 2000
+_BITS_A_CHARACTER = 11
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +85,8 @@ class Link(VISAAdapter):
         self.settings = defaults.overridden(spec, serial=self.is_serial)
         self.manager = resource_manager(visa_library)
         self._spec, self._defaults = spec, defaults
-        self._tap: Tap = tap or (lambda *_: None)
+        self._tap = tap
+        self._tap_may_fail = False
         self._timeout_s = self.settings.timeout
         self._applied_timeout_s: float | None = None
         self._quiet_until_s = -math.inf
@@ -110,16 +112,18 @@ class Link(VISAAdapter):
             self._frame()
         except Exception as error:  # pyvisa-py raises even bare Exceptions
             self._release()
-            self._tap(self.name, "open", self.resource_name, "link")
+            self._record("open", self.resource_name, "link")
             reason = diagnosis.cannot_open(self.resource_name, error)
             raise LinkError(f"{self.label}: {reason}") from error
-        self._tap(self.name, "open", self.resource_name, None)
+        # Counts as a message for the pacing: another link may have just been talking.
+        self._passed("open", self.resource_name)
 
     def close(self) -> None:
         """Close this resource alone."""
         if self.connection is not None:
             self._release()
-            self._tap(self.name, "close", "", None)
+            with self.ignoring_tap_errors():
+                self._record("close", "", None)
 
     @contextmanager
     def waiting(self, timeout_s: float) -> Iterator[None]:
@@ -129,6 +133,23 @@ class Link(VISAAdapter):
             yield
         finally:
             self._timeout_s = usual_s
+
+    @contextmanager
+    def ignoring_tap_errors(self) -> Iterator[None]:
+        """Carry on when the record fails: a full disk must not keep a bias on."""
+        usual, self._tap_may_fail = self._tap_may_fail, True
+        try:
+            yield
+        finally:
+            self._tap_may_fail = usual
+
+    def _record(self, action: Action, text: str, failure: Failure | None) -> None:
+        try:
+            if self._tap is not None:
+                self._tap(self.name, action, text, failure)
+        except Exception:
+            if not self._tap_may_fail:
+                raise
 
     def _release(self) -> None:
         connection, self.connection = self.connection, None
@@ -191,12 +212,15 @@ class Link(VISAAdapter):
 
     def _passed(self, action: Action, text: str) -> None:
         if self.settings.pacing:
-            self._quiet_until_s = self.clock.monotonic() + self.settings.pacing
-        self._tap(self.name, action, text, None)
+            # A serial write returns at once, while its characters are still on their way.
+            queued = len(text) + 2 if self.is_serial and action == "write" else 0
+            sending_s = queued * _BITS_A_CHARACTER / self.settings.baud_rate
+            self._quiet_until_s = self.clock.monotonic() + sending_s + self.settings.pacing
+        self._record(action, text, None)
 
     def _failed(self, action: Action, text: str, error: Exception) -> LinkError:
         timed_out = getattr(error, "error_code", None) == constants.StatusCode.error_timeout
-        self._tap(self.name, action, text, "timeout" if timed_out else "link")
+        self._record(action, text, "timeout" if timed_out else "link")
         if timed_out:
             what = f"no answer to {self._last_message!r} within {self._applied_timeout_s:.3g} s"
         else:

@@ -50,7 +50,7 @@ def find_driver(model: str, role: Role) -> type[Driver]:
     if role not in driver.roles:
         raise SettingError(
             f"{model!r} can be the {' or '.join(driver.roles)}, but not the {role}. "
-            f"Models for the {role}: {', '.join(_built_in_for(role))}"
+            f"Models for the {role}: {', '.join(built_in_for(role))}"
         )
     members = [name for name in dir(_PROTOCOLS[role]) if not name.startswith("_")]
     missing = {name for name in members if not hasattr(driver, name)} | driver.__abstractmethods__
@@ -72,7 +72,7 @@ def parse_spec(role: Role, mapping: Mapping[str, Any]) -> InstrumentSpec:
     model = mapping.get("model") if isinstance(mapping, Mapping) else None
     if not isinstance(model, str | int):
         raise SettingError(
-            f"the {role} needs a model and an address. Models: {', '.join(_built_in_for(role))}"
+            f"the {role} needs a model and an address. Models: {', '.join(built_in_for(role))}"
         )
     name = canonical_model(str(model))
     return find_driver(name, role).Spec.model_validate({**mapping, "model": name})
@@ -154,7 +154,7 @@ def _plug_in(name: str, role: Role) -> EntryPoint:
     for entry in installed:
         if bare_model(entry.name) == bare_model(name):
             return entry
-    models = [*_built_in_for(role), *sorted(installed.names)]
+    models = [*built_in_for(role), *sorted(installed.names)]
     # With and without the vendor, either of which may be the misspelt part.
     known = {spelling: model for model in models for spelling in (model, bare_model(model))}
     close = difflib.get_close_matches(bare_model(name), known, n=1)
@@ -165,5 +165,6 @@ def _plug_in(name: str, role: Role) -> EntryPoint:
     )
 
 
-def _built_in_for(role: Role) -> list[str]:
+def built_in_for(role: Role) -> list[str]:
+    """The built-in models that can play a role."""
     return [name for name in BUILT_IN if role in _load(name, role).roles]

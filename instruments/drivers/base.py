@@ -114,19 +114,24 @@ class Driver(Instrument, ABC):
         The gentle way is tried twice with a short timeout, the second time on a new link. Then
         the off commands are sent blind, so a dead instrument costs a few seconds in all.
         """
+        with self.adapter.ignoring_tap_errors():
+            if not (self._went_off(fresh_link=False) or self._went_off(fresh_link=True)):
+                self._force_off()
+
+    def _went_off(self, *, fresh_link: bool) -> bool:
         urgent_s = min(_URGENT_TIMEOUT_S, self.adapter.settings.timeout)
-        for fresh_link in (False, True):
-            with self.adapter.waiting(urgent_s), suppress(InstrumentError):
-                if fresh_link:
-                    self.reconnect()
-                self.switch_off()
-                if self.is_off():
-                    return
+        with self.adapter.waiting(urgent_s), suppress(InstrumentError):
+            if fresh_link:
+                self.reconnect()
+            self.switch_off()
+            return self.is_off()
+        return False
+
+    def _force_off(self) -> None:
         cause = "it still reports otherwise"
         try:
-            with self.adapter.waiting(urgent_s):
-                self.reconnect()
-                self.switch_off_blind()
+            self.reconnect()
+            self.switch_off_blind()
             if self.is_off():
                 return
         except InstrumentError as error:
@@ -259,19 +264,3 @@ class Driver(Instrument, ABC):
 
     def _cause(self, error: InstrumentError) -> str:
         return str(error).removeprefix(f"{self.label}: ")
-
-
-def outside(
-    who: str, what: str, value: float, span: tuple[float, float], unit: str = ""
-) -> list[Finding]:
-    """A blocking finding if a value is outside a model's span, or is not a number."""
-    low, high = span
-    if low <= value <= high:
-        return []
-    unit = f" {unit}" if unit else ""
-    return [Finding(f"{who}: {what} must be {low:g} to {high:g}{unit}, not {value:g}{unit}")]
-
-
-def who(role: str, spec: InstrumentSpec) -> str:
-    """How a finding names an instrument."""
-    return f"{role} ({spec.model})"

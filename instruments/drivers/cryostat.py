@@ -7,7 +7,8 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from instruments.drivers.base import Driver, outside, who
+from instruments.drivers.base import Driver
+from instruments.drivers.findings import outside, who
 from instruments.errors import InstrumentError, SettingError
 from instruments.quantities import Kelvin, Number, Section
 from instruments.roles import Finding, Status, TemperatureReading

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from instruments.drivers.base import outside
+from instruments.drivers.findings import outside
 from instruments.drivers.lcr import LcrDriver
 from instruments.roles import Finding, LcrSettings
 

@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from instruments import replies
-from instruments.drivers.base import outside, who
 from instruments.drivers.bias import BiasSpec
+from instruments.drivers.findings import outside, who
 from instruments.drivers.source_meter import SourceMeterDriver
 from instruments.errors import SettingError
 from instruments.link import LinkSettings

@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator
 
 from instruments import replies
-from instruments.drivers.base import outside, who
 from instruments.drivers.bias import BiasDriver, BiasSpec
+from instruments.drivers.findings import outside, who
 from instruments.errors import SettingError
 from instruments.quantities import in_unit
 from instruments.roles import Finding, ImpedanceReading, LcrSettings, Status

@@ -6,8 +6,9 @@ from typing import Any
 
 from pydantic import Field
 
-from instruments.drivers.base import T, who
+from instruments.drivers.base import T
 from instruments.drivers.cryostat import CryostatDriver, CryostatSpec, Zone
+from instruments.drivers.findings import who
 from instruments.errors import LinkError
 from instruments.quantities import Volts
 from instruments.roles import Finding, Identity

@@ -6,7 +6,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator, model_validator
 
+from instruments import diagnosis
 from instruments.drivers.switch import SwitchDriver, SwitchSpec
+from instruments.errors import LinkError
 from instruments.link import Link
 from instruments.roles import Finding, Identity
 from instruments.spec import AS_TEXT
@@ -48,6 +50,7 @@ class RelayBox(SwitchDriver):
         self.identity_query = spec.identity_query or ""
         self._routed: Sequence[str] = ()
         self._has_channel_zero = False
+        self._said = ""
 
     def synchronise(self) -> Identity:
         # Nothing is known about this box's replies, so only silence shows that none is left.
@@ -58,7 +61,8 @@ class RelayBox(SwitchDriver):
         return Identity("", "relaybox", "", "")
 
     def parse_identity(self, reply: str) -> Identity | None:
-        if not reply.strip():
+        # The backslash stands for bytes beyond ASCII, as a wrong baud rate gives.
+        if "\\" in reply or not re.search("[A-Za-z0-9]", reply):
             return None
         self._said = reply
         return super().parse_identity(reply) or Identity("", reply.strip(), "", "")
@@ -67,8 +71,14 @@ class RelayBox(SwitchDriver):
         return not self.spec.identity or self.spec.identity.lower() in self._said.lower()
 
     def inspect(self) -> None:
-        if self.spec.closed_query:
+        if not self.spec.closed_query:
+            return
+        try:
             self.query(self.spec.closed_query, _parse_closed)
+        except LinkError as error:
+            link = self.adapter
+            remedy = diagnosis.silent(link.resource_name, link.settings, serial=link.is_serial)
+            raise LinkError(f"{error}. {remedy}. Check closed_query too") from error
 
     def review(self, channels: Sequence[str]) -> list[Finding]:
         """Check the channels' names. Changes nothing."""

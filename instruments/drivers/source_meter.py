@@ -5,8 +5,9 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Literal
 
-from instruments.drivers.base import T, outside, who
+from instruments.drivers.base import T
 from instruments.drivers.bias import BiasDriver, BiasSpec
+from instruments.drivers.findings import outside, who
 from instruments.errors import SettingError
 from instruments.roles import CurrentReading, Finding, SourceSettings, Status
 from instruments.spec import LOWER_CASE, Role

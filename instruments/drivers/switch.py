@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from instruments.drivers.base import Driver, who
+from instruments.drivers.base import Driver
+from instruments.drivers.findings import who
 from instruments.errors import SettingError
 from instruments.quantities import Seconds
 from instruments.roles import Finding

@@ -159,4 +159,4 @@ def test_messages_are_50_ms_apart():
     bench = Bench("cryostat", "lakeshore331")
     with bench.exchange(f"{idn('lakeshore331')}\nKRDG? A -> +1\nRDGST? A -> 0") as cryostat:
         cryostat.control_temperature()
-    assert bench.clock.monotonic() == pytest.approx(0.1)
+    assert bench.clock.monotonic() == pytest.approx(3 * 0.05)

@@ -94,3 +94,17 @@ def test_ctrl_c_between_a_query_and_its_reply_does_not_shift_the_replies(monkeyp
             smu.is_output_enabled()
     with bench.exchange(f":ABOR\n{IDN}\n{GENTLY}"):
         smu.make_safe()
+
+
+def test_a_record_that_cannot_be_written_does_not_keep_the_bias_on():
+    class FullDisk:
+        def append(self, _event):
+            raise OSError("No space left on device")
+
+    bench = sourcing("keithley2450")
+    bench.traffic = FullDisk()
+    with bench.raises(OSError, "No space", ":SOUR:VOLT 0.3") as smu:
+        smu.set_bias(0.3)
+    with bench.exchange(f":ABOR\n{GENTLY}"):
+        smu.make_safe()
+        smu.close()
