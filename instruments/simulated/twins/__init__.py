@@ -1,0 +1,34 @@
+"""Strict simulated instruments, written from the protocols and not from the drivers."""
+
+from instruments.models import canonical_model
+from instruments.simulated.bench import Bench
+from instruments.simulated.twins.base import Twin
+from instruments.simulated.twins.keithley2450 import Keithley2450, Keithley2470
+from instruments.simulated.twins.lakeshore import LakeShore331, LakeShore335, LakeShore336
+from instruments.simulated.twins.lcr import E4980A, E4980AL, Hp4284A
+from instruments.simulated.twins.switches import Keithley707B, Keithley708B, RelayBox
+from instruments.spec import InstrumentSpec
+
+TWINS: dict[str, type[Twin]] = {
+    "keithley2450": Keithley2450,
+    "keithley2470": Keithley2470,
+    "e4980a": E4980A,
+    "e4980al": E4980AL,
+    "hp4284a": Hp4284A,
+    "lakeshore331": LakeShore331,
+    "lakeshore335": LakeShore335,
+    "lakeshore336": LakeShore336,
+    "keithley707b": Keithley707B,
+    "keithley708b": Keithley708B,
+    "relaybox": RelayBox,
+}
+
+
+def make_twin(role: str, spec: InstrumentSpec, bench: Bench, seed: int) -> Twin:
+    model = canonical_model(spec.model)
+    suitable = [name for name, twin in TWINS.items() if role in twin.roles]
+    if model not in suitable:
+        raise ValueError(
+            f"the simulator has no {spec.model!r} as {role}; use one of {', '.join(suitable)}"
+        )
+    return TWINS[model](model, role, spec, bench, seed)

@@ -1,0 +1,72 @@
+"""What all temperature controllers share: two thermometers and their faults."""
+
+from instruments.simulated.faults import Fault
+from instruments.simulated.twins.base import Twin
+
+_NOISE_K = 0.002
+
+
+class ControllerTwin(Twin):
+    """The control input reads the stage and the sample input the sample. Others are unplugged."""
+
+    roles = ("cryostat",)
+    faults = ("odd_state", "dead_sensor", "frozen_sensor", "heater_dropout")
+    usual_inputs: tuple[str, str]
+
+    def install(self) -> None:
+        first, second = self.usual_inputs
+        self.control_input = str(getattr(self.spec, "control_input", None) or first).upper()
+        named = getattr(self.spec, "sample_input", second)
+        spare = second if self.control_input != second else first
+        self.sample_input = str(named or self.control_input).upper()
+        self._on_sample = spare if self.sample_input == self.control_input else self.sample_input
+        self._frozen_K: float | None = None
+
+    def power_on(self) -> None:
+        super().power_on()
+        self.cut_heater()
+
+    def cut_heater(self) -> None:
+        self.stage.set_heater(0.0)
+
+    def _is_struck(self, kind: str, name: str) -> bool:
+        fault = self.troubles.get(kind)
+        return fault is not None and name == (
+            self.control_input if fault.sensor == "control" else self.sample_input
+        )
+
+    def is_dead(self, name: str) -> bool:
+        plugged_in = name in (self.control_input, self._on_sample)
+        return not plugged_in or self._is_struck("dead_sensor", name)
+
+    @property
+    def heater_blocked(self) -> bool:
+        return "heater_dropout" in self.troubles or self.is_dead(self.control_input)
+
+    def read_sensor(self, name: str) -> float:
+        """A dead sensor still gives a number."""
+        self.readings += 1
+        if self.is_dead(name):
+            return 0.0
+        if self._frozen_K is not None and self._is_struck("frozen_sensor", name):
+            return self._frozen_K
+        return self.random.gauss(self._true_K(name), _NOISE_K)
+
+    def _true_K(self, name: str) -> float:
+        return self.stage.control_K if name == self.control_input else self.stage.sample_K
+
+    def suffer(self, fault: Fault) -> None:
+        super().suffer(fault)
+        if self.heater_blocked:
+            self.cut_heater()
+        if fault.kind == "heater_dropout" and fault.duration_s is None:
+            self.end(fault)
+        if fault.kind == "frozen_sensor":
+            blinds_loop = self._is_struck(fault.kind, self.control_input)
+            self._frozen_K = self.stage.control_K if blinds_loop else self.stage.sample_K
+            self.stage.frozen_control_K = self._frozen_K if blinds_loop else None
+
+    def end(self, fault: Fault) -> None:
+        super().end(fault)
+        if "frozen_sensor" not in self.troubles:
+            self._frozen_K = self.stage.frozen_control_K = None
