@@ -75,7 +75,7 @@ def analyze_iv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
             verdict.compare_methods(best, methods, record)
         record.notes += reasons_for_nulls(constants, sample.structure == "pn")
     except Refusal as reason:
-        refusal = [str(reason)]
+        refusal, record.notes = [str(reason)], []
     return SweepResult(
         sweep=sweep,
         sample=sample,
@@ -118,6 +118,7 @@ def _constants(sweep: Sweep, sample: Sample) -> Constants:
 def _fit(sweep: Sweep, sample: Sample, constants: Constants, record: Record) -> _Fitted:
     points = clean(sweep, sample.polarity, record)
     polarity = record.polarity or 1
+    screening.require_signal(points)
     noise = noise_of_readings(*merge_repeats(points.voltage, points.current))
     at_zero = screening.zero_bias_current(points, noise)
     if at_zero is not None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
-from analysis.iv.model import NKT, RESISTANCE, Circuit, current
+from analysis.iv.model import DIODE, NKT, OFFSET, RESISTANCE, SHUNT, Circuit, current
 from analysis.iv.noise import Noise, noise_of_residuals, robust_sigma
 from analysis.iv.points import Mask, Points
 from analysis.iv.regression import STRUCTURED, covariance, structure
@@ -22,6 +22,7 @@ _HARMLESS_MISFIT = 1e-3
 # Where a narrower window may end: the drop across Rs, in units of nkT.
 _WINDOW_ENDS = (6.0, 1.5)
 _FEWEST_IN_WINDOW = 8
+_MOST_LEAKAGE = 0.03
 
 
 class BestFit(NamedTuple):
@@ -42,6 +43,11 @@ class BestFit(NamedTuple):
         value = self.circuit[index] or 0.0
         return Estimate(float(value), float(np.sqrt(self.covariance[index, index])))
 
+    def has(self, index: int) -> bool:
+        """Whether the fit added this part. An offset counts only where it is significant."""
+        found = self.estimate(index)
+        return index in self.free and (index != OFFSET or abs(found.value) > 3 * found.stderr)
+
     @property
     def nkT(self) -> Estimate:
         return self.estimate(NKT)
@@ -56,7 +62,8 @@ def fit_best(
     chosen = whole
     solution, noise = _fit_window(seed, forward.take(whole), noise, kT)
     if window is None and not _describes(solution, noise):
-        for chosen in _narrower_windows(seed, solution.circuit, forward):  # noqa: B020
+        for narrower in _narrower_windows(seed, forward, noise):
+            chosen = narrower
             solution, local = _fit_window(seed, forward.take(chosen), noise, kT)
             if _describes(solution, local):
                 break
@@ -78,29 +85,42 @@ def _fit_window(
 
 def _describes(solution: Solution, noise: Noise) -> bool:
     residual = solution.residual
-    smooth = median_filter(residual, size=5, mode="mirror")
+    smooth = median_filter(residual, size=max(5, len(residual) // 50), mode="mirror")
     if np.abs(smooth).max() < 3 * _HARMLESS_MISFIT:
         return True
     return structure(residual) < STRUCTURED and np.abs(smooth).max() < 5 * noise.relative
 
 
-def _narrower_windows(seed: Seed, circuit: Circuit, forward: Points) -> Iterator[Mask]:
-    """Give up the resistive end step by step, and then the leaky one."""
-    main = current(seed.circuit, forward.voltage)
-    drop = main * seed.circuit.resistance / seed.circuit.nkT
-    leaky = (np.abs(forward.current / main - 1) > 0.05) & (forward.voltage < seed.start_V)
-    clear = np.flatnonzero(~median_filter(leaky, size=3, mode="nearest") | (main <= 0))
-    breaks = np.flatnonzero(np.diff(clear) > 1)
-    first = clear[breaks[-1] + 1] if breaks.size else clear[0]
-    straight = np.arange(forward.size) >= first
-    windows = [drop <= end for end in _WINDOW_ENDS]
-    windows += [straight & (drop <= _WINDOW_ENDS[-1])]
-    size = forward.size
-    for window in windows:
-        above_start = np.count_nonzero(window & (forward.voltage >= seed.start_V))
-        if window.sum() < size and window.sum() >= _FEWEST_IN_WINDOW and above_start >= 5:
-            size = window.sum()
-            yield window
+def _narrower_windows(seed: Seed, forward: Points, noise: Noise) -> Iterator[Mask]:
+    """Give up the top as far as Rs is not constant, and then the leaky end as well."""
+    below_top, diode = _constant_resistance(seed, forward, noise)
+    if not below_top.all():
+        yield below_top
+    model = current(diode, forward.voltage)
+    allowed = _MOST_LEAKAGE * np.abs(model) + 2 * noise.sigma(model)
+    leaky = median_filter(np.abs(forward.current - model) > allowed, size=3, mode="nearest")
+    leaky &= forward.voltage < seed.start_V
+    if leaky.any():
+        straight = below_top & (forward.voltage > forward.voltage[leaky][-1])
+        if straight.sum() >= _FEWEST_IN_WINDOW:
+            yield straight
+
+
+def _constant_resistance(seed: Seed, forward: Points, noise: Noise) -> tuple[Mask, Circuit]:
+    """The points up to where one Rs holds, and the diode above the leakage."""
+    upper = forward.voltage >= seed.start_V
+    below_top, diode = np.ones(forward.size, dtype=bool), seed.circuit
+    for end in (np.inf, *_WINDOW_ENDS):
+        drop = current(diode.main_diode(), forward.voltage) * diode.resistance / diode.nkT
+        last = max(np.count_nonzero(drop <= end), int(np.argmax(upper)) + _FEWEST_IN_WINDOW)
+        below_top = np.arange(forward.size) < last
+        points = forward.take(upper & below_top)
+        scale = scatter(evaluate(diode, DIODE, points, noise), noise)
+        diode = solve(diode, DIODE, points, noise, scale).circuit
+        # The shunt takes up what leakage is left at the foot of the straight part.
+        if _describes(solve(diode, (*DIODE, SHUNT), points, noise, scale), noise):
+            break
+    return below_top, diode
 
 
 def _finish(solution: Solution, forward: Points, window: Mask, noise: Noise) -> BestFit:
@@ -109,6 +129,8 @@ def _finish(solution: Solution, forward: Points, window: Mask, noise: Noise) -> 
     scale = scatter(inside, noise)
     glitch = _glitches(evaluate(solution.circuit, (), forward, noise).residual, scale, window)
     points = forward.take(window & ~glitch)
+    # With the glitches gone, a wide loss gives back the full precision of least squares.
+    scale *= 3
     solution = solve(solution.circuit, solution.free, points, noise, scale)
     matrix = _covariance(solution)
     resistance, stderr = solution.circuit.resistance, np.sqrt(matrix[RESISTANCE, RESISTANCE])
@@ -137,4 +159,8 @@ def _covariance(solution: Solution) -> Array:
     matrix[np.ix_(solution.free, solution.free)] = covariance(
         solution.jacobian.T, solution.residual
     )
+    # A shunt across the terminals gives the same curve with ln Is, n and Rs shifted by Rs/Rsh.
+    circuit = solution.circuit
+    shift = circuit.shunt_conductance * circuit.resistance / 2
+    matrix[DIODE, DIODE] += (shift * np.array([2.0, circuit.nkT, circuit.resistance])) ** 2
     return matrix

@@ -16,7 +16,7 @@ from analysis.sweep import Array
 
 FEWEST_IN_WINDOW = 4
 _ABOVE_FLOOR = 10.0
-_MOST_LEAKAGE = 0.02
+_MOST_LEAKAGE = 0.01
 _MOST_DRAWN = 400
 
 
@@ -78,6 +78,11 @@ class Branch:
 
     def above_saturation(self, factor: float) -> Mask:
         return self.main > factor * np.exp(self.circuit.log_saturation)
+
+    def far_above_saturation(self) -> list[Mask]:
+        """Ever lower starts at which Is may be neglected, each still ahead of the bend."""
+        masks = (self.above_saturation(factor) for factor in (100, 30, 10, 3))
+        return [mask for mask in masks if np.any(mask & (self.drop < 1))]
 
     def window(self, *preferred: Mask, lacking: str) -> Mask:
         """The user's window, or the first of the method's own that holds enough points."""

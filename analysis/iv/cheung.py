@@ -18,8 +18,8 @@ def cheung(branch: Branch) -> Answer:
     if branch.best.resistance_limit is not None and not branch.chosen_by_user:
         raise Refusal(_NO_BEND)
     bend = branch.drop > min(0.02, branch.drop[branch.eligible].max(initial=0.0) / 30)
-    windows = [bend & branch.above_saturation(factor) for factor in (100, 10)]
-    window = branch.window(*windows, branch.above_saturation(10), lacking=_NO_BEND)
+    windows = branch.far_above_saturation()
+    window = branch.window(*(bend & mask for mask in windows), *windows, lacking=_NO_BEND)
     slopes, slope_curve = _slope_line(branch, window)
     nkT = slopes.estimate(0)
     if nkT.value <= 0:

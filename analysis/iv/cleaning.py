@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from analysis.iv.orientation import detect_polarity, restore_signs
 from analysis.iv.points import Indices, Mask, Points, Refusal, despike
@@ -42,12 +43,13 @@ def clean(sweep: Sweep, polarity: Polarity, record: Record) -> Points:
     if _is_pinned(points):
         record.exclude("compliance", points.row)
         raise Refusal(_all_at_compliance(points.current))
-    points = record.drop(points, "repeated reading", _stale(points))
+    points = _drop_repeats(points, record)
     points, notes = restore_signs(points.by_voltage())
     record.notes += notes
     record.polarity = {"positive": 1, "negative": -1}.get(polarity) or detect_polarity(points)
     if record.polarity < 0:
         points = points.mirrored().by_voltage()
+    points = _drop_lost_contact(points, record)
     points = record.drop(points, "compliance", _plateau(points.voltage, points.current))
     points = record.drop(points, "compliance", _reverse_plateau(points))
     _require_enough(points, record)
@@ -101,16 +103,48 @@ def _is_pinned(points: Points) -> bool:
     return bool(level > 1e-9 and free.sum() < min(FEWEST_POINTS, 0.2 * points.size))
 
 
-def _stale(points: Points) -> Mask:
-    """Readings that copy the one before although the voltage moved and the curve is not flat."""
-    stale = np.zeros(points.size, dtype=bool)
+def _drop_repeats(points: Points, record: Record) -> Points:
+    """Leave out readings that copy the one before, though the voltage moved on a rising curve."""
+    if points.size < 2 * FEWEST_POINTS:
+        return points
+    moved = np.diff(points.voltage)
     steps = np.abs(np.diff(points.current))
-    if not steps.any():
-        return stale
-    resolution = steps[steps > 0].min()
-    moving = np.minimum(steps[:-2], steps[2:]) > 5 * resolution
-    stale[2:-1] = (steps[1:-1] == 0) & (np.diff(points.voltage)[1:-1] != 0) & moving
-    return stale
+    resolution = steps[steps > 0].min(initial=np.inf)
+    stale = (steps == 0) & (moved != 0)
+    stale &= np.minimum(np.roll(steps, 1), np.roll(steps, -1)) > 20 * resolution
+    # A second reading at the old voltage is not an exact copy, but stands out of a smooth curve.
+    slope = np.nan_to_num(np.diff(np.log(np.abs(points.current))) / moved, posinf=0, neginf=0)
+    usual = np.abs(median_filter(slope, size=7, mode="mirror"))
+    roughness = median_filter(np.abs(np.diff(slope, append=slope[-2])), size=11, mode="mirror")
+    stalled = (np.abs(slope) < 0.15 * usual) & (roughness < 0.12 * usual) & (moved != 0)
+    before, after = np.abs(np.roll(slope, 1)), np.abs(np.roll(slope, -1))
+    stalled &= np.minimum(before, after) > 0.5 * usual
+    stalled[[0, -1]] = False
+    if np.any(lagging := stalled & (after < 1.5 * usual)):
+        record.doubts.append(
+            f"The reading at {points.voltage[1:][lagging][0]:.3g} V repeats the one before, and the "
+            "curve goes on one step late: the voltages after it may be one step out."
+        )
+    return record.drop(points, "repeated reading", np.r_[False, stale | stalled])
+
+
+def _drop_lost_contact(points: Points, record: Record) -> Points:
+    """Leave out stretches where the forward current collapses although the bias has risen."""
+    smooth = despike(points.current)
+    reached = np.maximum.accumulate(np.where(points.voltage > 0, smooth, 0.0))
+    lost = (smooth < 0.1 * reached) & (points.current < 0.1 * reached) & (reached > 0)
+    if lost.sum() < 3:
+        return points
+    steps = np.abs(np.diff(points.current[lost]))
+    lost &= reached > 50 * np.median(steps[steps > 0]) if steps.any() else True
+    if lost.sum() < 3:
+        return points
+    low, high = (record.polarity or 1) * points.voltage[lost][[0, -1]]
+    record.doubts.append(
+        f"The current collapses from {low:.3g} to {high:.3g} V: a probe may have lost contact. "
+        "Those readings were left out."
+    )
+    return record.drop(points, "contact lost", lost)
 
 
 def _plateau(voltage: Array, current: Array) -> Mask:
@@ -139,7 +173,7 @@ def _plateau(voltage: Array, current: Array) -> Mask:
 
 
 def _reverse_plateau(points: Points) -> Mask:
-    """Reverse current may be flat by nature, so only a plateau as high as the forward one counts."""
+    """Reverse current may be flat by nature, so only a plateau at the forward level counts."""
     if points.size < FEWEST_POINTS or -points.current[0] < 0.9 * points.current.max():
         return np.zeros(points.size, dtype=bool)
     return _plateau(-points.voltage[::-1], -points.current[::-1])[::-1]

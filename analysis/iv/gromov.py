@@ -14,8 +14,7 @@ _TOO_FEW = "Too few points lie well above Is and clear of noise and leakage."
 
 def gromov(branch: Branch) -> Answer:
     """Linear least squares of V = C0 + C1 I + C2 ln I, each point weighted by its noise."""
-    windows = (branch.above_saturation(factor) for factor in (100, 10))
-    window = branch.window(*windows, lacking=_TOO_FEW)
+    window = branch.window(*branch.far_above_saturation(), lacking=_TOO_FEW)
     line = _gromov_line(branch, window)
     constant, _, nkT = line.coefficients
     labels = ("Current (A)", "Forward voltage (V)")
@@ -38,7 +37,7 @@ def osvald(branch: Branch) -> Answer:
     voltage, reading = branch.voltage[window], branch.current[window]
 
     def evaluate(parameters: Array) -> tuple[Array, Array]:
-        circuit = Circuit(parameters[0], max(parameters[1], 1e-4), parameters[2])
+        circuit = Circuit(parameters[0], np.clip(parameters[1], 1e-4, 1e3), parameters[2])
         model, jacobian = current_and_jacobian(circuit, voltage)
         model = np.maximum(model, 1e-30 * reading)
         return reading / model - 1, -jacobian[:3] * reading / model**2

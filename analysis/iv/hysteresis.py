@@ -31,7 +31,8 @@ def hysteresis(points: Points, noise: Noise, polarity: int) -> Fit | None:
     clear = (points.voltage > ZERO_V) & (points.current > _ABOVE_FLOOR * noise.floor)
     down = falling(points)
     up_points, down_points = points.take(clear & ~down), points.take(clear & down)
-    if min(up_points.size, down_points.size) < _FEWEST_COMPARED:
+    turns = np.count_nonzero(np.diff(down[np.argsort(points.row)]))
+    if min(up_points.size, down_points.size) < _FEWEST_COMPARED * max(turns / 2, 1):
         return None
     up_V, up_log = merge_repeats(up_points.voltage, np.log(up_points.current))
     down_V, down_log = merge_repeats(down_points.voltage, np.log(down_points.current))
@@ -58,14 +59,14 @@ def hysteresis(points: Points, noise: Noise, polarity: int) -> Fit | None:
 
 def keep_one_direction(points: Points, found: Fit | None, record: Record) -> Points:
     """Where the two directions differ, keep the one in which the forward bias was first swept."""
-    change = found and found["current_change"]
+    change = found["current_change"] if found else None
     if found is None or change is None or not found.details["significant"]:
         return points
     down, forward = falling(points), points.voltage > ZERO_V
     first_is_down = np.median(points.row[down & forward]) < np.median(points.row[~down & forward])
     (record.doubts if abs(change.value) > _TROUBLING else record.notes).append(
-        f"Hysteresis: the current differs by {100 * change.value:+.0f} % between falling and rising "
-        f"bias (traps, heating or too short a delay). Only the "
+        f"Hysteresis: the current differs by {100 * change.value:+.0f} % between falling and "
+        f"rising bias (traps, heating or too short a delay). Only the "
         f"{'falling' if first_is_down else 'rising'} half was fitted."
     )
     return record.drop(points, "hysteresis", (down != first_is_down) & forward)

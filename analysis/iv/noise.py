@@ -6,12 +6,17 @@ import numpy as np
 
 from analysis.sweep import Array
 
-# No reading is trusted further than this, so that computed curves get finite weights.
-_LEAST_RELATIVE = 1e-6
+# No diode follows its model better than this, however quiet the meter. Weights that assumed so
+# would hand the whole fit to the few largest currents.
+_LEAST_RELATIVE = 1e-3
+_LOWEST_READINGS = 8
 _MOST_SAMPLES = 1000
 _KNEES = 36
 _OUTLIER_SIGMAS = 4.0
 MAD_TO_SIGMA = 1.4826
+# Of a normal value about the median of four others.
+_SPREAD_ABOUT_MEDIAN = 1.14
+_OUTLIER_COST = 4.0
 
 
 class Noise(NamedTuple):
@@ -19,6 +24,11 @@ class Noise(NamedTuple):
 
     relative: float
     knee: float
+    resolution: float = 0.0
+
+    def resolving(self, resolution: float) -> "Noise":
+        """With a floor no lower than the rounding of the readings."""
+        return Noise(self.relative, max(self.knee, resolution / 3 / self.relative), resolution)
 
     @property
     def floor(self) -> float:
@@ -56,41 +66,59 @@ def noise_of_readings(voltage: Array, current: Array) -> Noise:
     deviation[steep] = -reading[steep] * np.sum(weights[:, steep] * log_ratio, axis=0)
     level = np.where(steep, np.abs(reading), np.median(np.abs(neighbours), axis=0))
     deviation /= np.sqrt(1 + np.sum(weights**2, axis=0))
-    return fit_noise(level, deviation, _least_knee(voltage, current))
+    return _fit_noise(level, deviation, _least_knee(voltage, current)).resolving(
+        _resolution(current)
+    )
 
 
 def noise_of_residuals(voltage: Array, model: Array, residual: Array, noise: Noise) -> Noise:
-    """Noise from second differences of stabilised residuals, in which a smooth misfit cancels."""
+    """Noise from each residual's distance to its neighbours, in which a smooth misfit cancels."""
     if len(voltage) < 12:
         return noise
-    level = np.hypot(model, noise.knee)
     # Ends count too: the floor is often seen in the first two or three readings alone.
-    padded = np.r_[residual[1], residual, residual[-2]]
-    bend = np.diff(padded, 2) / np.sqrt(6)
-    bend[[0, -1]] *= np.sqrt(0.75)
-    return fit_noise(np.abs(model), bend * level, _least_knee(voltage, model))
+    padded = np.pad(residual, 2, mode="reflect")
+    ranked = np.sort([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
+    apart = (residual - (ranked[1] + ranked[2]) / 2) / _SPREAD_ABOUT_MEDIAN
+    deviation = apart * np.hypot(model, noise.knee)
+    found = _fit_noise(np.abs(model), deviation, _least_knee(voltage, model))
+    return found.resolving(noise.resolution)
 
 
-def fit_noise(level: Array, deviation: Array, least_knee: float) -> Noise:
+def _fit_noise(level: Array, deviation: Array, least_knee: float) -> Noise:
     """The likeliest noise for deviations seen at these currents, with heavy tails for glitches."""
+    lowest = np.argsort(level)[:_LOWEST_READINGS]
+    # The floor is what the smallest readings show, not the noise of a higher range.
+    highest_floor = 2 * np.sqrt(np.mean(deviation[lowest] ** 2))
     stride = 1 + len(level) // _MOST_SAMPLES
     level, size = level[::stride], np.abs(deviation[::stride])
     knees = np.geomspace(least_knee, max(3 * level.max(), least_knee), _KNEES)
     shape = np.hypot(level, knees[:, None])
     scaled = size / shape
     middle = scaled.shape[1] * 2 // 3
-    relative = np.maximum(np.partition(scaled, middle, axis=1)[:, [middle]], _LEAST_RELATIVE)
+    relative = np.maximum(np.partition(scaled, middle, axis=1)[:, [middle]], 1e-12)
     # Student's t with six degrees of freedom.
     cost = np.log(relative * shape) + 3.5 * np.log1p((scaled / relative) ** 2 / 5)
-    best = int(np.argmin(cost.sum(axis=1)))
-    sigma = robust_sigma(scaled[best]) or float(np.std(scaled[best]))
-    return Noise(max(sigma, _LEAST_RELATIVE), float(knees[best]))
+    # A glitch costs the same whatever the noise, or a few would buy a high floor.
+    cost = np.where(scaled > relative, np.minimum(cost, np.log(size) + _OUTLIER_COST), cost)
+    total = cost.sum(axis=1)
+    total[1:][relative[1:, 0] * knees[1:] > highest_floor] = np.inf
+    best = int(np.argmin(total))
+    sigma = robust_sigma(scaled[best])
+    floored = max(sigma, _LEAST_RELATIVE)
+    return Noise(floored, max(float(knees[best]) * sigma / floored, least_knee))
+
+
+def _resolution(current: Array) -> float:
+    """The last digit, where the smallest readings repeat because they were rounded to it."""
+    sizes, counts = np.unique(np.abs(current), return_counts=True)
+    rounded = len(sizes) > 3 and counts[:3].sum() > 5
+    return float(np.diff(sizes[:4]).min()) if rounded else 0.0
 
 
 def _least_knee(voltage: Array, current: Array) -> float:
-    """A floor below the smallest biased reading cannot be seen, and would overweight 0 V."""
+    """A floor far below the least biased reading cannot be seen, and would overweight 0 V."""
     biased = np.abs(current[(np.abs(voltage) > 1e-3) & (current != 0)])
-    return max(float(biased.min()), 1e-60) if biased.size else 1e-15
+    return max(0.3 * float(biased.min()), 1e-60) if biased.size else 1e-15
 
 
 def _interpolation_weights(distance: Array) -> Array:

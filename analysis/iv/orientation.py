@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from analysis.iv.points import ZERO_V, Points, despike, outline
+from analysis.iv.points import ZERO_V, Points, despike, outline, stretch_slopes
 from analysis.sweep import Array
 
-_CLEAR_RATIO = 2.0
+_CLEAR_RATIO = 1.5
+_HIGHEST_TURN_ON_V = 4.0
 
 
 def restore_signs(points: Points) -> tuple[Points, list[str]]:
@@ -31,15 +32,26 @@ def detect_polarity(points: Points) -> int:
     if reach <= ZERO_V:
         return 1 if voltage[-1] >= -voltage[0] else -1
     current = current - np.interp(0.0, voltage, current)
+    floor = max(10 * _scatter(current[np.abs(voltage) <= reach]), 1e-300)
     # Compare at equal bias: breakdown at −100 V can carry more than the forward branch at 1 V.
-    bias = reach * np.linspace(0.5, 1.0, 6)
-    positive = np.abs(np.interp(bias, voltage, current)).mean()
-    negative = np.abs(np.interp(-bias, voltage, current)).mean()
-    larger = max(positive, negative)
-    above_noise = larger > 10 * _scatter(current[np.abs(voltage) <= reach])
-    if above_noise and larger > _CLEAR_RATIO * min(positive, negative):
-        return 1 if positive > negative else -1
-    return 1 if current.max() >= -current.min() else -1
+    bias = reach * np.linspace(0.1, 1.0, 10)
+    positive, negative = (np.abs(np.interp(side, voltage, current)) for side in (bias, -bias))
+    lead = np.mean(np.log(positive + floor) - np.log(negative + floor))
+    by_ratio, by_size = (1 if lead > 0 else -1), (1 if current.max() >= -current.min() else -1)
+    if abs(lead) < np.log(_CLEAR_RATIO):
+        return by_size
+    if by_ratio == by_size or np.abs(voltage).max() < 1.2 * reach:
+        return by_ratio
+    # Either breakdown on the long side, or leakage on the short one: a diode is the steeper.
+    rising = _steepness(voltage, current, floor)
+    return 1 if rising >= _steepness(-voltage[::-1], -current[::-1], floor) else -1
+
+
+def _steepness(voltage: Array, current: Array, floor: float) -> float:
+    clear = (voltage > ZERO_V) & (voltage < _HIGHEST_TURN_ON_V) & (current > floor)
+    if clear.sum() < 2:
+        return 0.0
+    return float(stretch_slopes(voltage[clear], current[clear])[1].max(initial=0.0))
 
 
 def _scatter(current: Array) -> float:

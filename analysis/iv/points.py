@@ -13,6 +13,14 @@ Indices = NDArray[np.intp]
 
 # A measured "0 V" is rarely exactly zero.
 ZERO_V = 1e-3
+# Slopes are taken over this rise of ln I, so that noise cannot make a stretch look steep.
+_STRETCH = 1.5
+
+
+NOT_EXPONENTIAL = (
+    "The current does not rise exponentially: this may be the reverse branch alone, a leaky or "
+    "ohmic contact, or too short a sweep."
+)
 
 
 class Refusal(Exception):
@@ -62,6 +70,16 @@ def outline(voltage: Array, current: Array, most: int = 300) -> tuple[Array, Arr
     geometric = np.sign(ranked[lower]) * np.sqrt(np.abs(ranked[lower] * ranked[upper]))
     middle = np.where(one_sign, geometric, (ranked[lower] + ranked[upper]) / 2)
     return (voltage[lower] + voltage[upper]) / 2, middle
+
+
+def stretch_slopes(voltage: Array, current: Array) -> tuple[Indices, Array]:
+    """Where each stretch of a positive branch starts, and its slope of ln(I/V) against V."""
+    # Dividing by V flattens a shunt, and the fall of every curve to zero at 0 V.
+    height = np.maximum.accumulate(np.log(current / voltage))
+    ends = np.searchsorted(height, height + min(_STRETCH, np.ptp(height) / 2), side="right")
+    starts = np.flatnonzero(ends < len(height))
+    ends = ends[starts]
+    return starts, (height[ends] - height[starts]) / (voltage[ends] - voltage[starts])
 
 
 def despike(current: Array) -> Array:

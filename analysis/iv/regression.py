@@ -53,7 +53,9 @@ def structure(residual: Array) -> float:
         return 0.0
     total = np.r_[0.0, np.cumsum(np.clip(residual, -limit, limit))]
     lengths = 2 ** np.arange(2, max(int(np.log2(len(residual))), 3))
-    return float(max(np.abs(total[n:] - total[:-n]).max() / np.sqrt(n) for n in lengths) / white)
+    largest = max(np.abs(total[n:] - total[:-n]).max() / np.sqrt(n) for n in lengths)
+    # A longer sweep gives chance more tries.
+    return float(largest / white / np.sqrt(max(np.log(len(residual)) / np.log(300), 1.0)))
 
 
 def covariance(jacobian: Array, residual: Array) -> Array:
@@ -85,7 +87,7 @@ def covariance(jacobian: Array, residual: Array) -> Array:
 
 def _correlation(residual: Array) -> float:
     power = residual @ residual
-    return float(min(residual[1:] @ residual[:-1] / power, 0.999)) if power else 0.0
+    return min(float(residual[1:] @ residual[:-1] / power), 0.999) if power else 0.0
 
 
 def _block_jackknife(design: Array, residual: Array) -> Array:

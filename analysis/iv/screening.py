@@ -15,8 +15,7 @@ _NEGLIGIBLE_A = 2e-10
 
 
 def require_diode(points: Points, per_area: bool) -> None:
-    """Refuse an open circuit, noise, a short, a resistor and a contact that does not rectify."""
-    _require_signal(points)
+    """Refuse an open circuit, a short, a resistor and a contact that does not rectify."""
     voltage, current = outline(points.voltage, points.current)
     _refuse_resistor(voltage, current, robust_sigma(np.diff(points.current, 2)) / 2.5, per_area)
     _require_rectification(voltage, current)
@@ -45,7 +44,8 @@ def reading_at_zero(points: Points) -> float:
     return float(np.median(at_zero)) if at_zero.size else 0.0
 
 
-def _require_signal(points: Points) -> None:
+def require_signal(points: Points) -> None:
+    """Refuse a sweep in which the current does not depend on the voltage."""
     _, current = merge_repeats(points.voltage, points.current)
     _, shape = outline(points.voltage, points.current)
     scatter = robust_sigma(np.diff(current, 2)) / np.sqrt(6) if len(current) > 7 else 0.0

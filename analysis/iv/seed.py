@@ -6,12 +6,10 @@ import numpy as np
 
 from analysis.iv.model import Circuit
 from analysis.iv.noise import Noise
-from analysis.iv.points import Points, Refusal, outline
+from analysis.iv.points import NOT_EXPONENTIAL, Points, Refusal, outline, stretch_slopes
 from analysis.sweep import Array
 
 _ABOVE_FLOOR = 10.0
-# The slope is taken over this rise of ln I, so that noise cannot make a stretch look steep.
-_STRETCH = 1.5
 
 
 class Seed(NamedTuple):
@@ -32,20 +30,15 @@ def find_seed(forward: Points, noise: Noise, offset: float) -> Seed:
     if len(voltage) < 4 or current[-1] < _ABOVE_FLOOR * noise.floor:
         raise Refusal("Too few forward points rise above the noise: sweep to a higher bias.")
     start = min(_steepest_stretch(voltage, current), len(voltage) - 4)
-    return Seed(_explicit_fit(voltage[start:], current[start:], noise), float(voltage[start]))
+    circuit = _explicit_fit(voltage[start:], current[start:], noise)
+    return Seed(circuit._replace(offset=offset), float(voltage[start]))
 
 
 def _steepest_stretch(voltage: Array, current: Array) -> int:
     """Where the last steep stretch begins. An earlier one belongs to a leakage path."""
-    # Dividing by V flattens a shunt, and the fall of every curve to zero at 0 V.
-    height = np.maximum.accumulate(np.log(current / voltage))
-    rise = min(_STRETCH, np.ptp(height) / 2)
-    ends = np.searchsorted(height, height + rise, side="right")
-    starts = np.flatnonzero(ends < len(height))
+    starts, slope = stretch_slopes(voltage, current)
     if not starts.size:
         return 0
-    ends = ends[starts]
-    slope = (height[ends] - height[starts]) / (voltage[ends] - voltage[starts])
     peak = len(slope) - 1
     for index in range(len(slope) - 1, -1, -1):
         if slope[index] > slope[peak]:
@@ -70,7 +63,7 @@ def _explicit_fit(voltage: Array, current: Array, noise: Noise) -> Circuit:
         found = Circuit(float(trials[best]), float(nkT[best]), float(resistance[best]))
         trials = np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)], 15)
     if not found.nkT > 0:
-        raise Refusal("The forward current has no exponential part.")
+        raise Refusal(NOT_EXPONENTIAL)
     return found
 
 

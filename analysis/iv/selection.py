@@ -4,12 +4,11 @@ import numpy as np
 
 from analysis.iv.model import DIODE, OFFSET, PATCH, SHUNT, Circuit, current
 from analysis.iv.noise import Noise, robust_sigma
-from analysis.iv.points import Points
+from analysis.iv.points import ZERO_V, Points
 from analysis.iv.regression import structure
 from analysis.iv.solver import Solution, evaluate, solve
 
-# The fall in χ² that earns a place in the circuit. Every meter has an offset, so it needs least.
-_GAIN_FOR_OFFSET = 4.0
+# The fall in χ² that earns a place in the circuit.
 _GAIN_FOR_SHUNT = 9.0
 _GAIN_FOR_FORM = 9.0
 _GAIN_FOR_PATCH = 16.0
@@ -39,7 +38,7 @@ def select_circuit(
     if enough and (SHUNT in best.free or _is_suspicious(best, noise)):
         candidates += _with_patch(anchor.circuit, best, start_V, points, noise, scale)
         best = _cheapest(candidates, noise)
-    return _without_idle_offset(best, points, noise)
+    return best
 
 
 def scatter(solution: Solution, noise: Noise) -> float:
@@ -59,8 +58,8 @@ def _is_suspicious(solution: Solution, noise: Noise) -> bool:
 
 def _shows_offset(diode: Circuit, points: Points, noise: Noise) -> bool:
     """An offset is fitted only where it can be seen by itself, or it would absorb misfit."""
-    lowest = current(diode, points.voltage[:1])[0]
-    bare = lowest < max(10 * noise.floor, 0.3 * abs(points.current[0]))
+    lowest = current(diode.main_diode(), points.voltage[:1])[0]
+    bare = points.voltage[0] <= ZERO_V or lowest < 3 * noise.floor
     return bool(bare) and points.size > _POINTS_A_PARAMETER * len(DIODE)
 
 
@@ -78,7 +77,7 @@ def _with_shunt(
     conductance = float(np.median((low.current - current(diode, low.voltage)) / low.voltage))
     start = diode._replace(shunt_conductance=max(conductance, 0.0))
     found = solve(start, (*free, SHUNT), points, noise, scale)
-    valid = found.circuit.shunt_conductance > 0 and _main_diode_leads(found, points)
+    valid = found.circuit.shunt_conductance > 0 and _is_leakage(found, points)
     return [(_GAIN_FOR_SHUNT, found)] if valid else []
 
 
@@ -95,7 +94,7 @@ def _with_patch(
     # A wide loss first: at the start the whole low end may lie far off the model.
     found = solve(start, free, points, noise, 10 * scale)
     found = solve(found.circuit, free, points, noise, scale)
-    return [(_GAIN_FOR_PATCH + _GAIN_FOR_SHUNT, found)] if _main_diode_leads(found, points) else []
+    return [(_GAIN_FOR_PATCH + _GAIN_FOR_SHUNT, found)] if _is_leakage(found, points) else []
 
 
 def _patch_starts(diode: Circuit, start_V: float, points: Points, noise: Noise) -> list[Circuit]:
@@ -125,21 +124,14 @@ def _patch_starts(diode: Circuit, start_V: float, points: Points, noise: Noise) 
     return starts
 
 
-def _main_diode_leads(solution: Solution, points: Points) -> bool:
-    """Leakage must stay leakage, and not mimic a resistance that changes with the current."""
-    circuit = solution.circuit
-    main = current(circuit.main_diode(), points.voltage)
-    leading = main > 0.8 * (solution.model - circuit.offset)
+def _is_leakage(solution: Solution, points: Points) -> bool:
+    """An added path must show at low bias and fade, not mimic a bend of the main diode's."""
+    circuit, biased = solution.circuit, points.voltage > ZERO_V
+    main = current(circuit.main_diode(), points.voltage[biased])
+    share = 1 - main / (solution.model[biased] - circuit.offset)
     before_bend = main * circuit.resistance < 3 * circuit.nkT
-    return bool(leading[-1] and np.any(leading & before_bend & (main > 0)))
-
-
-def _without_idle_offset(solution: Solution, points: Points, noise: Noise) -> Solution:
-    if OFFSET not in solution.free:
-        return solution
-    scale = scatter(solution, noise)
-    free = tuple(index for index in solution.free if index != OFFSET)
-    if abs(solution.circuit.offset) > 10 * scale * noise.knee:
-        return solution
-    plain = solve(solution.circuit._replace(offset=0.0), free, points, noise, scale)
-    return _cheapest([(0.0, plain), (_GAIN_FOR_OFFSET, solution)], noise)
+    if not np.any(before_bend & (share < 0.2)):
+        return False
+    largest = share[before_bend].max()
+    seen = largest > 0.5 or points.voltage[0] < 4 * circuit.nkT
+    return bool(seen and share[-1] < min(0.2, largest / 3))

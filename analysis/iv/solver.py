@@ -12,7 +12,7 @@ from analysis.sweep import Array
 
 # Cauchy's loss at this many standard deviations keeps 98 % of the efficiency of least squares.
 _CAUCHY_SIGMAS = 4.0
-_LEAST_NKT = 1e-4
+_LEAST_NKT, _LARGEST_NKT = 1e-4, 1e3
 _MOST_EVALUATIONS = 40
 
 
@@ -71,7 +71,8 @@ def solve(
 def _with(start: Circuit, free: tuple[int, ...], parameters: Array) -> Circuit:
     fields: list[Any] = list(start)
     for index, value in zip(free, parameters.tolist(), strict=True):
-        fields[index] = max(value, _LEAST_NKT) if index in (NKT, PATCH[1]) else value
+        is_nkT = index in (NKT, PATCH[1])
+        fields[index] = min(max(value, _LEAST_NKT), _LARGEST_NKT) if is_nkT else value
     return Circuit(*fields)
 
 

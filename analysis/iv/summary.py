@@ -66,7 +66,7 @@ def best_curves(best: BestFit, forward: Points, sweep: Sweep, polarity: int) -> 
 
 def _additions(best: BestFit, constants: Constants, polarity: int) -> dict[str, Estimate | None]:
     values: dict[str, Estimate | None] = {}
-    if OFFSET in best.free:
+    if best.has(OFFSET):
         offset = best.estimate(OFFSET)
         values["offset_A"] = Estimate(polarity * offset.value, offset.stderr)
     if SHUNT in best.free:
@@ -85,7 +85,7 @@ def _details(best: BestFit, constants: Constants, has_barrier: bool) -> dict[str
     """The ``fit_stderr`` entries leave out what all the sweeps of a series have in common."""
     log_saturation = best.estimate(LOG_SATURATION)
     details: dict[str, Any] = {
-        "added": [name for index, name in _ADDITIONS.items() if index in best.free],
+        "added": [name for index, name in _ADDITIONS.items() if best.has(index)],
         "form": "shockley" if best.circuit.kT is None else "rhoderick",
         "log_saturation_current": log_saturation.value,
         "log_saturation_fit_stderr": log_saturation.stderr,

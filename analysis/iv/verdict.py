@@ -8,12 +8,12 @@ import numpy as np
 from analysis.iv.best import BestFit
 from analysis.iv.cleaning import Record
 from analysis.iv.model import OFFSET, PATCH, SHUNT, current
-from analysis.iv.points import ZERO_V, Points, Refusal
+from analysis.iv.points import NOT_EXPONENTIAL, ZERO_V, Points, Refusal
 from analysis.results import Fit
 
 # Even a poor contact at 450 K stays below this; reverse leakage does not.
 _LARGEST_NKT_EV = 0.5
-_LARGEST_IDEALITY = 2.1
+_LARGEST_IDEALITY = 2.03
 _ROUGH, _POOR = 0.05, 0.5
 _VAGUE = 0.05
 _MANY_GLITCHES = 0.1
@@ -36,10 +36,7 @@ def require_exponential(best: BestFit, forward: Points) -> None:
         top - current(best.circuit.main_diode(), np.array([top]))[0] * best.circuit.resistance
     )
     if not (nkT.stderr < nkT.value / 2 and nkT.value < min(_LARGEST_NKT_EV, junction)):
-        raise Refusal(
-            "The current does not rise exponentially: this may be the reverse branch alone, a "
-            "leaky or ohmic contact, or too short a sweep."
-        )
+        raise Refusal(NOT_EXPONENTIAL)
     if best.misfit > _POOR:
         raise Refusal("No diode model comes near the curve: the contact may be unsteady.")
 
@@ -59,8 +56,8 @@ def describe(best: BestFit, forward: Points, by_user: bool, record: Record) -> N
         record.exclude("Rs not constant", forward.row[left_out & above])
         if np.any(left_out & above):
             record.notes.append(
-                "Rs is not constant at high current, so the fit stops at the bend and Rs is the "
-                "value there."
+                "No constant Rs describes the highest currents, so the fit stops short of them and "
+                "gives the Rs below."
             )
     if count := int(best.glitch.sum()):
         many = count > max(_MANY_GLITCHES * forward.size, 2)
@@ -69,10 +66,8 @@ def describe(best: BestFit, forward: Points, by_user: bool, record: Record) -> N
             if count > 1
             else "One forward reading jumped off the curve and was left out."
         )
-    if OFFSET in best.free and abs(circuit.offset) > 1e-10:
-        record.notes.append(
-            f"A constant {abs(circuit.offset):.2g} A, seen at 0 V, was subtracted as an offset."
-        )
+    if best.has(OFFSET) and abs(circuit.offset) > 1e-10:
+        record.notes.append(f"A constant {abs(circuit.offset):.2g} A, seen at 0 V, was subtracted.")
     if PATCH[0] in best.free:
         record.notes.append("A second path carries the low-bias current; the main diode is given.")
     elif SHUNT in best.free and 1 / circuit.shunt_conductance < 1e10:
