@@ -1,0 +1,1 @@
+"""Plan and station files: reading them, and checking one against the other."""

@@ -1,0 +1,1 @@
+"""The machinery of a campaign while it runs."""

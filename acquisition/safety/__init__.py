@@ -1,0 +1,1 @@
+"""What keeps the sample safe however a run ends."""

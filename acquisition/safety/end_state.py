@@ -1,0 +1,166 @@
+"""Brings a station to its end state: bias off, switch open, cryostat as the plan says."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Literal
+
+from acquisition.config.plan import Plan
+from acquisition.config.station import Station
+from acquisition.rack import Rack
+from instruments import Cryostat, InstrumentError, LinkError, Status
+from instruments.spec import Role
+from procedures.errors import FaultError, StopRequested
+from procedures.supervisor import Supervisor, back_off
+from procedures.thermal_watch import HEALTH_PERIOD_S, ThermalWatch
+
+_METERS: tuple[Role, ...] = ("smu", "lcr")
+# The ammeter's zero check and the relays would interrupt a current, so they come after the bias.
+_AFTER_THE_METERS: tuple[Role, ...] = ("ammeter", "switch", "cryostat")
+_AT_STAKE = {
+    "smu": "The source-meter's bias may still be on",
+    "lcr": "The LCR meter's bias may still be on",
+    "ammeter": "The ammeter may still be measuring",
+    "switch": "The switch may still be closed",
+    "cryostat": "The heater may still be on",
+}
+
+
+@dataclass(frozen=True)
+class EndState:
+    """What becomes of the cryostat; "leave" is for a plan that never touched it."""
+
+    cryostat: Literal["off", "park", "hold", "leave"] = "off"
+    park_K: float = 0.0
+    rate_K_min: float = 0.0
+    limit_K: float = 0.0
+
+    @classmethod
+    def of(cls, plan: Plan, station: Station) -> "EndState":
+        if station.cryostat is None or (plan.finish is None and not plan.temperatures):
+            return cls("leave")
+        if plan.finish is None:
+            return cls("off")
+        state = "park" if plan.finish.park else plan.finish.heater
+        return cls(state, plan.finish.park or 0.0, plan.ramp, station.limits.temperature[1])
+
+    def __str__(self) -> str:
+        return {
+            "off": "heater off",
+            "park": f"cryostat parking at {self.park_K:g} K",
+            "hold": "cryostat holding its temperature",
+            "leave": "cryostat untouched",
+        }[self.cryostat]
+
+
+@dataclass
+class Safing:
+    """One attempt at the end state. Each step is tried whatever became of the others.
+
+    ``failures`` holds, by role, what is not confirmed. ``at_once`` serves both meters at the same
+    time, so that a dead one cannot hold up the other.
+    """
+
+    rack: Rack
+    end: EndState
+    supervisor: Supervisor
+    at_once: bool = False
+    failures: dict[Role, str] = field(default_factory=dict)
+
+    def reach(self, retries: int, give_up: Callable[[], bool] = lambda: False) -> list[str]:
+        """Return what could not be confirmed, in words."""
+        self._round(self.rack.roles, is_first=True, is_last=retries == 0)
+        for retry, delay_s in enumerate(back_off(retries), start=1):
+            if not self.failures or self._wait(delay_s, give_up):
+                break
+            self._round(list(self.failures), is_first=False, is_last=retry == retries)
+        return self.unconfirmed()
+
+    def unconfirmed(self) -> list[str]:
+        return [
+            f"NOT CONFIRMED SAFE. {_AT_STAKE[role]}: {self.failures[role]}"
+            for role in self.rack.roles
+            if role in self.failures
+        ]
+
+    @property
+    def needs_walking(self) -> bool:
+        """Whether the park temperature is reached only if this computer steps the setpoint."""
+        is_parking = self.end.cryostat == "park" and "cryostat" not in self.failures
+        return is_parking and not self.rack["cryostat"].ramps_unattended
+
+    def walk(self, give_up: Callable[[], bool]) -> bool:
+        """Step the setpoint to the park temperature. False if that was given up on the way."""
+        watch = ThermalWatch(self.rack["cryostat"], self.supervisor, self.end.limit_K)
+        try:
+            watch.start_ramp(self.end.park_K, self.end.rate_K_min)
+            while not watch.is_ramp_done:
+                if self._wait(HEALTH_PERIOD_S, give_up):
+                    return False
+                watch.poll(force=True)
+        except (InstrumentError, FaultError) as error:
+            self._fall_back_to_off(error)
+            self._attempt("cryostat", is_first=False, is_last=True)
+        return True
+
+    def _wait(self, seconds: float, give_up: Callable[[], bool]) -> bool:
+        def check() -> None:
+            if give_up():
+                raise StopRequested
+
+        try:
+            check()
+            self.supervisor.wait(seconds, check)
+        except StopRequested:
+            return True
+        return False
+
+    def _round(self, roles: Iterable[Role], *, is_first: bool, is_last: bool) -> None:
+        def attempt(role: Role) -> None:
+            self._attempt(role, is_first=is_first, is_last=is_last)
+
+        meters = [role for role in _METERS if role in roles]
+        if self.at_once:
+            with ThreadPoolExecutor() as pool:
+                list(pool.map(attempt, meters))
+            meters = []
+        for role in meters + [role for role in _AFTER_THE_METERS if role in roles]:
+            attempt(role)
+
+    def _attempt(self, role: Role, *, is_first: bool, is_last: bool) -> None:
+        if role == "cryostat" and self.end.cryostat == "leave":
+            return
+        try:
+            device = self.rack[role] if is_first else self.rack.fresh(role)
+            if role == "cryostat" and self.end.cryostat != "off":
+                self._keep_regulating(device, is_last)
+            if role != "cryostat" or self.end.cryostat == "off":
+                device.make_safe()
+        except Exception as error:  # not even a fault in a user's driver may skip the next step
+            self.failures[role] = str(error)
+        else:
+            self.failures.pop(role, None)
+
+    def _keep_regulating(self, cryostat: Cryostat, is_last: bool) -> None:
+        try:
+            cryostat.identify()
+            readings = cryostat.sample_temperature(), cryostat.control_temperature()
+            if any(reading.status is not Status.OK for reading in readings):
+                raise InstrumentError("a sensor is at fault")
+            if max(reading.temperature_K for reading in readings) > self.end.limit_K:
+                raise InstrumentError("the stage is above its limit")
+            cryostat.configure(self.end.limit_K)
+            cryostat.start_ramp(self.end.park_K or readings[1].temperature_K, self.end.rate_K_min)
+            if trouble := cryostat.heater_fault():
+                raise InstrumentError(trouble)
+        except InstrumentError as error:
+            if isinstance(error, LinkError) and not is_last:
+                raise
+            self._fall_back_to_off(error)
+
+    def _fall_back_to_off(self, cause: Exception) -> None:
+        self.end = EndState("off")
+        self.supervisor.report(
+            f"The cryostat could not be left regulating, so its heater goes off: {cause}",
+            attention=True,
+        )

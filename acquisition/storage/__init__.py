@@ -1,0 +1,1 @@
+"""The run folder: its journal, sweep files and instrument traffic."""

@@ -1,0 +1,124 @@
+"""The journal: one JSON object a line, and the only authority on what a run has done."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from acquisition.storage.durable import AppendFile, Reserve, whole_lines
+from analysis.errors import InputError
+from analysis.sweep import Kind
+from instruments.clock import Clock
+
+RUN_FORMAT = 1
+JOURNAL = "journal.jsonl"
+
+Entry = dict[str, Any]
+Outcome = Literal["finished", "stopped", "failed"]
+SweepState = Literal["open", "finished", "partial", "repeated"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SweepRecord:
+    """One sweep file of a run.
+
+    ``state`` is "open" while it is measured, then "finished", "partial" if it was interrupted, or
+    "repeated" if it was spoilt and measured again. Only finished sweeps join a series.
+    """
+
+    file: str
+    step: str
+    kind: Kind
+    diode: str
+    target_K: float | None
+    compliance_A: float | None
+    state: SweepState = "open"
+    doubts: tuple[str, ...] = ()
+
+
+@dataclass
+class History:
+    """What the journal's entries add up to."""
+
+    path: Path
+    header: Entry = field(default_factory=dict)
+    sessions: list[Entry] = field(default_factory=list)
+    identities: dict[str, dict[str, str]] = field(default_factory=dict)
+    sweeps: dict[str, SweepRecord] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    attention: list[Entry] = field(default_factory=list)
+    ending: Entry | None = None
+    _offset: int = 0
+
+    def refresh(self) -> None:
+        """Take in the entries added since the last look."""
+        data = whole_lines(self.path, self._offset)
+        self._offset += len(data)
+        for entry in _entries(data):
+            try:
+                self._apply(entry)
+            except (KeyError, TypeError, ValueError):
+                raise InputError(
+                    f"{self.path}: the entry {json.dumps(entry)[:120]} is damaged. Restore the "
+                    "journal, or give the files in sweeps/ to `schottkylab analyze`."
+                ) from None
+
+    def finished_steps(self) -> set[str]:
+        return {sweep.step for sweep in self.sweeps.values() if sweep.state == "finished"}
+
+    def _apply(self, entry: Entry) -> None:
+        match entry["event"]:
+            case "run":
+                self.header = entry
+            case "session":
+                self._end_open_sweeps(None)
+                self.sessions.append(entry)
+            case "identified":
+                self.identities |= entry["instruments"]
+            case "sweep-started":
+                names = ("file", "step", "kind", "diode", "target_K", "compliance_A")
+                self.sweeps[entry["file"]] = SweepRecord(**{name: entry[name] for name in names})
+                self.skipped.pop(entry["step"], None)
+            case "sweep-ended" if entry["file"] in self.sweeps:
+                self.sweeps[entry["file"]] = replace(
+                    self.sweeps[entry["file"]], state=entry["state"], doubts=tuple(entry["doubts"])
+                )
+            case "skipped":
+                self.skipped[entry["step"]] = entry["reason"]
+            case "attention":
+                self.attention.append({"time": entry["time"], "message": entry["message"]})
+            case "ended":
+                self._end_open_sweeps(entry)
+
+    def _end_open_sweeps(self, ending: Entry | None) -> None:
+        self.ending = ending
+        for name, sweep in self.sweeps.items():
+            if sweep.state == "open":
+                self.sweeps[name] = replace(sweep, state="partial")
+
+
+def _entries(data: bytes) -> Iterator[Entry]:
+    for line in data.splitlines():
+        try:
+            entry = json.loads(line)
+        except ValueError:
+            continue  # torn by a power cut, and closed by the next session
+        if isinstance(entry, dict):
+            yield entry
+
+
+class Journal:
+    """Appends entries durably, each with its time and UTC offset."""
+
+    def __init__(self, folder: Path, clock: Clock, reserve: Reserve | None = None) -> None:
+        self.reserve = reserve or Reserve(folder)
+        self.clock = clock
+        self._file = AppendFile(folder / JOURNAL, self.reserve)
+
+    def add(self, event: str, **facts: Any) -> None:
+        time = self.clock.now().isoformat(timespec="milliseconds")
+        self._file.append(json.dumps({"event": event, "time": time, **facts}))
+
+    def close(self) -> None:
+        self._file.close()
