@@ -2,22 +2,36 @@
 
 from instruments.models import canonical_model
 from instruments.simulated.bench import Bench
+from instruments.simulated.twins.b2900 import B2901, B2902
 from instruments.simulated.twins.base import Twin
+from instruments.simulated.twins.keithley2400 import Keithley2400, Keithley2410
 from instruments.simulated.twins.keithley2450 import Keithley2450, Keithley2470
+from instruments.simulated.twins.keithley2600 import Keithley2635B, Keithley2636B
+from instruments.simulated.twins.keithley6517b import Keithley6517B
 from instruments.simulated.twins.lakeshore import LakeShore331, LakeShore335, LakeShore336
 from instruments.simulated.twins.lcr import E4980A, E4980AL, Hp4284A
+from instruments.simulated.twins.oxford import Itc503, MercuryItc
 from instruments.simulated.twins.switches import Keithley707B, Keithley708B, RelayBox
 from instruments.spec import InstrumentSpec
 
 TWINS: dict[str, type[Twin]] = {
+    "keithley2400": Keithley2400,
+    "keithley2410": Keithley2410,
     "keithley2450": Keithley2450,
     "keithley2470": Keithley2470,
+    "keithley2635b": Keithley2635B,
+    "keithley2636b": Keithley2636B,
+    "b2901": B2901,
+    "b2902": B2902,
+    "keithley6517b": Keithley6517B,
     "e4980a": E4980A,
     "e4980al": E4980AL,
     "hp4284a": Hp4284A,
     "lakeshore331": LakeShore331,
     "lakeshore335": LakeShore335,
     "lakeshore336": LakeShore336,
+    "itc503": Itc503,
+    "mercuryitc": MercuryItc,
     "keithley707b": Keithley707B,
     "keithley708b": Keithley708B,
     "relaybox": RelayBox,

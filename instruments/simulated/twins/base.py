@@ -127,7 +127,7 @@ class Twin(Fallible):
         """Count a reading, and note it if the audit keeps them."""
         self.readings += 1
         bench = self.bench
-        if bench.audit.readings is None:
+        if bench.audit.readings is None or self.role not in self.roles:
             return None
         reading = LoggedReading(
             self.role,

@@ -19,7 +19,8 @@ class ControllerTwin(Twin):
         named = getattr(self.spec, "sample_input", second)
         spare = second if self.control_input != second else first
         self.sample_input = str(named or self.control_input).upper()
-        self._on_sample = spare if self.sample_input == self.control_input else self.sample_input
+        on_sample = spare if self.sample_input == self.control_input else self.sample_input
+        self.sensors = (self.control_input, on_sample)
         self._frozen_K: float | None = None
 
     def power_on(self) -> None:
@@ -36,8 +37,7 @@ class ControllerTwin(Twin):
         )
 
     def is_dead(self, name: str) -> bool:
-        plugged_in = name in (self.control_input, self._on_sample)
-        return not plugged_in or self._is_struck("dead_sensor", name)
+        return name not in self.sensors or self._is_struck("dead_sensor", name)
 
     @property
     def heater_blocked(self) -> bool:

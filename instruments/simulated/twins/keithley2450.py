@@ -2,7 +2,15 @@
 
 from instruments.simulated.faults import Fault
 from instruments.simulated.twins.base import OVERFLOW
-from instruments.simulated.twins.scpi import ScpiTwin, command
+from instruments.simulated.twins.scpi import command
+from instruments.simulated.twins.scpi_source import (
+    FUNCTIONS,
+    SENSE_I,
+    SENSE_V,
+    SOURCE_I,
+    SOURCE_V,
+    ScpiSourceMeter,
+)
 from instruments.simulated.twins.settings import (
     Choice,
     Flag,
@@ -12,73 +20,54 @@ from instruments.simulated.twins.settings import (
     choose,
     unquote,
 )
-from instruments.simulated.twins.sourcemeter import Measurement, SourceMeterTwin, decades
+from instruments.simulated.twins.sourcemeter import Measurement, decades
 
-_SOURCE_V, _SOURCE_I = ":SOURce[1]:VOLTage", ":SOURce[1]:CURRent"
-_LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
-_SENSE_I, _SENSE_V = "[:SENSe[1]]:CURRent[:DC]", "[:SENSe[1]]:VOLTage[:DC]"
-_FUNCTIONS = ("CURRent[:DC]", "VOLTage[:DC]", "RESistance")
 _ELEMENTS = ("READing", "SOURce", "SOURSTATus", "STATus", "RELative", "SEConds", "UNIT")
 _OFF_STATES = ("NORMal", "HIMPedance", "ZERO", "GUARd")
 _LEAST_LIMIT_OF_RANGE = 0.106
 
 
-class Keithley2450(SourceMeterTwin, ScpiTwin):
-    faults = (*SourceMeterTwin.faults, "tsp_mode")
+class Keithley2450(ScpiSourceMeter):
+    faults = (*ScpiSourceMeter.faults, "tsp_mode")
     identity = "KEITHLEY INSTRUMENTS,MODEL 2450,04488850,1.7.3c"
     no_error = '0,"No error;0;0 0"'
     number_format = "{:.6E}"
     queue_length = 1000
     voltage_ranges: tuple[float, ...] = (0.02, 0.2, 2.0, 20.0, 200.0)
-    most_current_A = {200.0: 0.105, 1000.0: 0.0105}  # noqa: RUF012
     current_ranges = decades(
         50e-12, 100e-12, 300e-12, 700e-12, 6e-9, 60e-9, 600e-9, 6e-6, 500e-6,
         lowest_A=1e-8, noise_A=0.5e-12,
     )  # fmt: skip
 
-    output = Flag(":OUTPut[1][:STATe]", False)
     off_state_V = Choice(":OUTPut[1][:VOLTage[:DC]]:SMODe", *_OFF_STATES)
     off_state_A = Choice(":OUTPut[1]:CURRent[:DC]:SMODe", *_OFF_STATES)
     interlock_required = Flag(":OUTPut[1]:INTerlock:STATe", False)
     terminals = Choice(":ROUTe:TERMinals", "FRONt", "REAR")
-    source_function = Choice(":SOURce[1]:FUNCtion[:MODE]", "VOLTage", "CURRent")
-    level_V = Real(_SOURCE_V + _LEVEL, 0, -1100, 1100)
-    range_V = Real(_SOURCE_V + ":RANGe", 0.02, -1100, 1100)
-    autorange_V = Flag(_SOURCE_V + ":RANGe:AUTO", True)
-    limit_A = Real(_SOURCE_V + ":ILIMit[:LEVel]", 105e-6, 1e-9, 1.05)
-    read_back = Flag(_SOURCE_V + ":READ:BACK", True)
-    delay_s = Real(_SOURCE_V + ":DELay", 0, 0, 1e4)
-    auto_delay = Flag(_SOURCE_V + ":DELay:AUTO", True)
-    high_capacitance = Flag(_SOURCE_V + ":HIGH:CAPacitance", False)
+    range_V = Real(SOURCE_V + ":RANGe", 0.02, -1100, 1100)
+    limit_A = Real(SOURCE_V + ":ILIMit[:LEVel]", 105e-6, 1e-9, 1.05)
+    delay_A_s = Real(SOURCE_I + ":DELay", 0, 0, 1e4)
+    read_back = Flag(SOURCE_V + ":READ:BACK", True)
+    delay_s = Real(SOURCE_V + ":DELay", 0, 0, 1e4)
+    auto_delay = Flag(SOURCE_V + ":DELay:AUTO", True)
+    high_capacitance = Flag(SOURCE_V + ":HIGH:CAPacitance", False)
     protection = Choice(
-        _SOURCE_V + ":PROTection[:LEVel]",
+        SOURCE_V + ":PROTection[:LEVel]",
         "NONE",
         *(f"PROT{volts}" for volts in (2, 5, 10, 20, 40, 60, 80, 100, 120, 140, 160, 180)),
     )
-    level_A = Real(_SOURCE_I + _LEVEL, 0, -1.05, 1.05)
-    source_range_A = Real(_SOURCE_I + ":RANGe", 1e-8, -1.05, 1.05)
-    source_autorange_A = Flag(_SOURCE_I + ":RANGe:AUTO", True)
-    limit_V = Real(_SOURCE_I + ":VLIMit[:LEVel]", 21, 0.02, 210)
-    range_A = Real(_SENSE_I + ":RANGe[:UPPer]", 1e-4, -1.05, 1.05)
-    autorange_A = Flag(_SENSE_I + ":RANGe:AUTO", True)
-    lowest_range_A = Real(_SENSE_I + ":RANGe:AUTO:LLIMit", 1e-8, 1e-8, 1)
-    nplc = Real(_SENSE_I + ":NPLCycles", 1, 0.01, 10)
-    four_wire = Flag(_SENSE_I + ":RSENse", False)
-    auto_zero = Flag(_SENSE_I + ":AZERo[:STATe]", True)
-    unit = Choice(_SENSE_I + ":UNIT", "AMP", "OHM", "WATT")
-    relative_A = Real(_SENSE_I + ":RELative", 0, -1.05, 1.05)
-    relative_enabled = Flag(_SENSE_I + ":RELative:STATe", False)
-    filter_enabled = Flag(_SENSE_I + ":AVERage[:STATe]", False)
-    filter_count = Whole(_SENSE_I + ":AVERage:COUNt", 10, 1, 100)
-    filter_type = Choice(_SENSE_I + ":AVERage:TCONtrol", "REPeat", "MOVing")
+    limit_V = Real(SOURCE_I + ":VLIMit[:LEVel]", 21, 0.02, 210)
+    four_wire = Flag(SENSE_I + ":RSENse", False)
+    auto_zero = Flag(SENSE_I + ":AZERo[:STATe]", True)
+    unit = Choice(SENSE_I + ":UNIT", "AMP", "OHM", "WATT")
+    relative_A = Real(SENSE_I + ":RELative", 0, -1.05, 1.05)
+    relative_enabled = Flag(SENSE_I + ":RELative:STATe", False)
+    filter_enabled = Flag(SENSE_I + ":AVERage[:STATe]", False)
+    filter_count = Whole(SENSE_I + ":AVERage:COUNt", 10, 1, 100)
+    filter_type = Choice(SENSE_I + ":AVERage:TCONtrol", "REPeat", "MOVing")
     math_enabled = Flag(":CALCulate[1]:CURRent[:DC]:MATH:STATe", False)
-    sense_range_V = Real(_SENSE_V + ":RANGe[:UPPer]", 0.02, -1100, 1100)
-    sense_autorange_V = Flag(_SENSE_V + ":RANGe:AUTO", True)
-    nplc_V = Real(_SENSE_V + ":NPLCycles", 1, 0.01, 10)
-    four_wire_V = Flag(_SENSE_V + ":RSENse", False)
+    four_wire_V = Flag(SENSE_V + ":RSENse", False)
     four_wire_ohm = Flag("[:SENSe[1]]:RESistance:RSENse", False)
     count = Whole("[:SENSe[1]]:COUNt", 1, 1, 300000)
-    data_format = Choice(":FORMat[:DATA]", "ASCii", "REAL", "SREal")
     precision = Whole(":FORMat:ASCii:PRECision", 0, 0, 16)
 
     def install(self) -> None:
@@ -92,7 +81,6 @@ class Keithley2450(SourceMeterTwin, ScpiTwin):
     def reset(self) -> None:
         super().reset()
         self._function = "CURR:DC"
-        self._last: Measurement | None = None
 
     def suffer(self, fault: Fault) -> None:
         super().suffer(fault)
@@ -147,7 +135,7 @@ class Keithley2450(SourceMeterTwin, ScpiTwin):
 
     @command("[:SENSe[1]]:FUNCtion[:ON]")
     def set_function(self, function: str) -> None:
-        self._function = choose(unquote(function), *_FUNCTIONS)
+        self._function = choose(unquote(function), *FUNCTIONS)
 
     @command("[:SENSe[1]]:FUNCtion[:ON]?")
     def function(self) -> str:
@@ -157,20 +145,18 @@ class Keithley2450(SourceMeterTwin, ScpiTwin):
     def interlock(self) -> str:
         return str(int(self.interlock_closed))
 
-    @command(f"({_SOURCE_V}:ILIMit|{_SOURCE_I}:VLIMit)[:LEVel]:TRIPped?")
+    @command(f"({SOURCE_V}:ILIMit|{SOURCE_I}:VLIMit)[:LEVel]:TRIPped?")
     def tripped(self) -> str:
         return str(int(self.in_compliance()))
 
-    @command("(:ABORt|:TRACe:CLEar|[:SENSe[1]]:AZERo:ONCE|:DISPlay:SCReen)")
+    @command("(:TRACe:CLEar|[:SENSe[1]]:AZERo:ONCE|:DISPlay:SCReen)")
     def housekeeping(self, *_: str) -> None:
         """Valid, and nothing that is simulated depends on it."""
 
     @command("(:READ|:MEASure)?")
     def read(self, buffer: str = '"defbuffer1"', *elements: str) -> str:
         chosen = self._choose_elements(buffer, elements)
-        for _ in range(min(self.count, 1000)):
-            self.spend(self.delay_s)
-            self._last = self.measure()
+        self.acquire(self.count, self.delay_s)
         return self._format(chosen)
 
     @command(":MEASure:CURRent[:DC]?")
@@ -194,10 +180,8 @@ class Keithley2450(SourceMeterTwin, ScpiTwin):
         return [choose(element, *_ELEMENTS) for element in elements] or ["READ"]
 
     def _format(self, elements: list[str]) -> str:
-        if self._last is None:
-            raise Rejected(-230)
-        self.outgoing = self._last.logged
-        return ",".join(self._element(element, self._last) for element in elements)
+        last = self.hand_over()[-1]
+        return ",".join(self._element(element, last) for element in elements)
 
     def _element(self, element: str, last: Measurement) -> str:
         if element == "SOURSTAT":
@@ -227,5 +211,8 @@ class Keithley2470(Keithley2450):
     identity = "KEITHLEY INSTRUMENTS,MODEL 2470,04473418,1.7.7b"
     voltage_ranges = (0.2, 2.0, 20.0, 200.0, 1000.0)
 
-    range_V = Real(_SOURCE_V + ":RANGe", 0.2, -1100, 1100)
+    range_V = Real(SOURCE_V + ":RANGe", 0.2, -1100, 1100)
     breakdown_protection = Choice(":SYSTem:BREakdown:PROTection", "AUTO", "ON", "OFF")
+
+    def clamp_A(self) -> float:
+        return min(super().clamp_A(), 0.0105) if self.range_V > 200 else super().clamp_A()

@@ -162,7 +162,7 @@ class _LakeShore(ControllerTwin, CommonTwin):
 
     @command(":INCRV?")
     def curve(self, name: str) -> str:
-        return "00" if self.is_dead(self.input(name)) and name.upper() in "CD" else "02"
+        return "02" if self.input(name) in self.sensors else "00"
 
     @command(":CRVHDR?")
     def curve_header(self, curve: str) -> str:

@@ -1,8 +1,8 @@
 """The analogue side that all source-meters share: ranges, compliance, offset and noise."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 from instruments.simulated.bench import Drive, LoggedReading, OperatingPoint
 from instruments.simulated.faults import Fault
@@ -10,6 +10,7 @@ from instruments.simulated.twins.base import OVERFLOW, Twin
 from instruments.simulated.twins.settings import Rejected
 
 OVER_RANGE = 1.05
+MOST_READINGS = 2500
 _LINE_PERIOD_S = 0.02
 _RELATIVE_NOISE = 1e-4
 _VOLTAGE_NOISE_OF_RANGE = 1e-6
@@ -52,11 +53,11 @@ class SourceMeterTwin(Twin):
 
     roles: tuple[str, ...] = ("smu",)
     faults: tuple[str, ...] = ("odd_state", "output_drop", "refused_limit", "interlock_open")
-    kind = "iv"
     current_ranges: tuple[CurrentRange, ...]
     voltage_ranges: tuple[float, ...]
-    most_current_A: Mapping[float, float]
-    """The voltage ranges on which less than the full current is available."""
+    high_voltage_current_A = 0.105
+    """What is left of the current on the ranges above 20 V."""
+    channels = 1
     digits = 7
 
     output = False
@@ -70,12 +71,28 @@ class SourceMeterTwin(Twin):
     filter_count = 10
 
     def install(self) -> None:
-        self._offset_share = self.random.uniform(-_OFFSET_SHARE, _OFFSET_SHARE)
+        """A second channel is a twin of its own, with nothing on its terminals."""
+        self.offset_share = self.random.uniform(-_OFFSET_SHARE, _OFFSET_SHARE)
+        self.kind = "iv" if self.role == "smu" else None
+        self.spare: Self | None = None
+        if self.channels > 1 and self.role == "smu":
+            self.spare = type(self)(self.model, "spare channel", self.spec, self.bench, 0)
+        super().install()
 
     def reset(self) -> None:
+        self.reset_channel()
+        if self.spare is not None:
+            self.spare.reset()
+
+    def reset_channel(self) -> None:
         self.protection_V = math.inf
         self.relative_enabled = False
+        self.last: list[Measurement] = []
         super().reset()
+
+    @property
+    def bias_on(self) -> bool:
+        return self.output
 
     @property
     def interlock_closed(self) -> bool:
@@ -135,7 +152,7 @@ class SourceMeterTwin(Twin):
 
     def clamp_A(self) -> float:
         """The current at which the source really gives way."""
-        return min(abs(self.limit_A), self.most_current_A.get(self.range_V, math.inf))
+        return min(self.limit_A, self.high_voltage_current_A if self.range_V > 20 else math.inf)
 
     def drive(self) -> Drive:
         if not self.output:
@@ -155,6 +172,10 @@ class SourceMeterTwin(Twin):
 
     def in_compliance(self) -> bool:
         return self.output and self.operating_point().limited == self.sources_voltage
+
+    def acquire(self, count: int = 1, delay_s: float = 0.0) -> None:
+        self.spend(count * delay_s)
+        self.last = [self.measure() for _ in range(min(count, MOST_READINGS))]
 
     def measure(self) -> Measurement:
         """Take one reading, and the time that it needs."""
@@ -179,5 +200,5 @@ class SourceMeterTwin(Twin):
         if abs(true_A) > used.full_scale_A * OVER_RANGE * (1 + 1e-9):
             return OVERFLOW
         noise_A = math.hypot(used.noise_A, _RELATIVE_NOISE * true_A) / quieter
-        read_A = self.random.gauss(true_A + self._offset_share * used.offset_A, noise_A)
+        read_A = self.random.gauss(true_A + self.offset_share * used.offset_A, noise_A)
         return read_A - self.relative_A if self.relative_enabled else read_A

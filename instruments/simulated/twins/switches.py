@@ -119,4 +119,5 @@ class RelayBox(_Relays):
             self.move(self.closed | {closing[1].upper()})
         else:
             self.reject(message, Rejected(-113))
-        return None
+            return None
+        return "OK" if self._option("acknowledges") else None
