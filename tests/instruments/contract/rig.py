@@ -1,0 +1,54 @@
+"""A driver on its simulated twin."""
+
+from instruments import connect, parse_spec
+from instruments.clock import VirtualClock
+from instruments.simulated import Fault, SimulatedStation
+
+GPIB, SERIAL, SOCKET = "GPIB0::5::INSTR", "ASRL3::INSTR", "TCPIP0::localhost::5025::SOCKET"
+ZONES = [{"up_to": 310, "heater_range": "medium"}, {"up_to": 460, "heater_range": "high"}]
+_OPTIONS = {
+    "keithley2636b": {"channel": "b"},
+    "b2902": {"channel": 2},
+    "lakeshore331": {"sample_input": "B"},
+    "lakeshore335": {"control_input": "B", "sample_input": "A"},
+    "lakeshore336": {"sample_input": "D"},
+    "itc503": {"sample_input": 2},
+    "mercuryitc": {"sample_input": "DB6.T1"},
+    "relaybox": {
+        "open_all": "OPEN ALL",
+        "close": "CLOSE {channel}",
+        "closed_query": "CLOSED?",
+        "identity_query": "*IDN?",
+    },
+}
+
+
+class Rig:
+    """``beside`` maps further roles to their models."""
+
+    def __init__(self, role, model, address=GPIB, beside=None, **options):
+        self.role, self.clock, self.sent = role, VirtualClock(), []
+        entry = {"model": model, "address": address, **_OPTIONS.get(model, {}), **options}
+        self.specs = {role: parse_spec(role, entry)}
+        for other, other_model in (beside or {}).items():
+            self.specs[other] = parse_spec(other, {"model": other_model, "address": 9})
+        self.station = SimulatedStation(self.specs, clock=self.clock)
+        self.driver = self.connect()
+
+    def connect(self, role=None):
+        role = role or self.role
+        library = self.station.visa_library
+        return connect(
+            role, self.specs[role], clock=self.clock, visa_library=library, tap=self._tap
+        )
+
+    def _tap(self, _name, action, text, _failure):
+        if action == "write":
+            self.sent.append(text)
+
+    def inject(self, kind, **details):
+        self.station.inject(Fault(kind, role=self.role, **details))
+
+    @property
+    def audit(self):
+        return self.station.audit

@@ -1,0 +1,107 @@
+"""What every driver does, whatever its role."""
+
+from contextlib import suppress
+from typing import get_args
+
+import pytest
+
+import instruments
+from instruments import InstrumentError, LcrSettings, LinkError, NotSafeError, SourceSettings
+from instruments.registry import built_in_for
+from instruments.spec import Role
+from tests.instruments.contract.rig import GPIB, SERIAL, SOCKET
+
+PROTOCOLS = {
+    "smu": instruments.SourceMeter,
+    "ammeter": instruments.Ammeter,
+    "lcr": instruments.LcrMeter,
+    "cryostat": instruments.Cryostat,
+    "switch": instruments.Switch,
+}
+DEVICES = [(role, model) for role in get_args(Role) for model in built_in_for(role)]
+SOURCE = SourceSettings(max_voltage_V=2, compliance_A=1e-3)
+
+pytestmark = pytest.mark.parametrize(("role", "model"), DEVICES)
+
+
+def put_to_work(role, driver):
+    driver.identify()
+    if role == "cryostat":
+        driver.configure(460)
+        driver.start_ramp(300, 5)
+    elif role == "switch":
+        driver.route(["1A01"])
+    elif role == "ammeter":
+        driver.configure_ammeter(SOURCE)
+    else:
+        bias_V = 1 if role == "smu" or driver.has_bias_option() else 0
+        driver.configure(SOURCE if role == "smu" else LcrSettings(max_bias_V=bias_V))
+        driver.enable_output()
+        driver.set_bias(-bias_V)
+
+
+def is_live(rig):
+    station = rig.station
+    return station.bias_on(rig.role) or station.heater_on or bool(station.closed_channels)
+
+
+@pytest.mark.parametrize("address", [GPIB, SERIAL, SOCKET])
+def test_a_second_process_makes_it_safe_unprepared(make_rig, role, model, address):
+    rig = make_rig(role, model, address)
+    assert isinstance(rig.driver, PROTOCOLS[role]) and rig.driver.name == role
+    assert rig.sent == []
+    put_to_work(role, rig.driver)
+    rig.driver.close()
+    assert is_live(rig) == (role != "ammeter")
+    rig.connect().make_safe()
+    assert not is_live(rig)
+    assert (rig.audit.rejected, rig.audit.rushed_messages) == ([], 0)
+
+
+@pytest.mark.parametrize("fault", ["timeout", "late_reply", "garbled_reply", "dropped_link"])
+def test_no_single_fault_keeps_it_from_safety(make_rig, role, model, fault):
+    rig = make_rig(role, model, SERIAL)
+    for messages in range(5):
+        put_to_work(role, rig.driver)
+        rig.inject(fault, after_messages=messages)
+        rig.driver.make_safe()
+        assert not is_live(rig)
+        # Use up the fault, if the way to safety was too short to meet it.
+        for _ in range(5):
+            with suppress(LinkError):
+                rig.driver.reconnect()
+                rig.driver.identify()
+
+
+def test_a_mute_instrument_is_switched_off_soon_but_not_called_safe(make_rig, role, model):
+    rig = make_rig(role, model)
+    put_to_work(role, rig.driver)
+    rig.inject("timeout", duration_s=1000)
+    start_s = rig.clock.monotonic()
+    with pytest.raises(NotSafeError):
+        rig.connect().make_safe()
+    assert not is_live(rig)
+    assert rig.clock.monotonic() - start_s < 10
+
+
+@pytest.mark.parametrize("fault", ["wrong_baud", "wrong_terminator", "unreachable"])
+def test_first_contact_names_the_trouble(make_rig, role, model, fault):
+    rig = make_rig(role, model, SERIAL)
+    rig.inject(fault)
+    remedy = "nothing is at this address" if fault == "unreachable" else "baud rate.*terminator"
+    with pytest.raises(InstrumentError, match=f"{role} .*{remedy}"):
+        rig.connect().identify()
+
+
+def test_a_power_cut_is_noticed_once(make_rig, role, model):
+    rig = make_rig(role, model)
+    put_to_work(role, rig.driver)
+    assert not rig.driver.was_power_cycled()
+    rig.inject("power_cycle")
+    if model == "mercuryitc":
+        assert rig.driver.heater_fault()
+    else:
+        assert rig.driver.was_power_cycled()
+    assert not rig.driver.was_power_cycled()
+    put_to_work(role, rig.driver)
+    assert is_live(rig) == (role != "ammeter")
