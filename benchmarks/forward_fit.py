@@ -146,7 +146,7 @@ def check_generator(seed: int) -> None:
         diode = families.draw_diode(family, np.random.default_rng(seed))
         voltage, current = families.ngspice_current(diode)
         visible = current > 1e-13
-        worst = max(worst, np.abs(diode.current(voltage) / current - 1)[visible].max())
+        worst = max(worst, np.abs(diode.current(voltage[visible]) / current[visible] - 1).max())
     print(f"The generator's currents differ from ngspice's by at most {worst:.1e}.")
 
 

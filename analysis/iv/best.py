@@ -18,7 +18,7 @@ from analysis.sweep import Array
 
 _GLITCH_SIGMAS = 5.0
 # A misfit this small moves no parameter by an amount that matters, however clearly it is seen.
-_HARMLESS_MISFIT = 1e-3
+_HARMLESS_MISFIT = 3e-3
 # Where a narrower window may end: the drop across Rs, in units of nkT.
 _WINDOW_ENDS = (6.0, 1.5)
 _FEWEST_IN_WINDOW = 8
@@ -46,7 +46,8 @@ class BestFit(NamedTuple):
     def has(self, index: int) -> bool:
         """Whether the fit added this part. An offset counts only where it is significant."""
         found = self.estimate(index)
-        return index in self.free and (index != OFFSET or abs(found.value) > 3 * found.stderr)
+        significant = abs(found.value) > 3 * min(found.stderr, 2 * self.noise.floor)
+        return index in self.free and (index != OFFSET or significant)
 
     @property
     def nkT(self) -> Estimate:
@@ -86,7 +87,9 @@ def _fit_window(
 def _describes(solution: Solution, noise: Noise) -> bool:
     residual = solution.residual
     smooth = median_filter(residual, size=max(5, len(residual) // 50), mode="mirror")
-    if np.abs(smooth).max() < 3 * _HARMLESS_MISFIT:
+    # Where Rs rules, a small misfit of the current is a large one of the junction's voltage.
+    drop = np.abs(solution.model * solution.circuit.resistance / solution.circuit.nkT)
+    if np.max(np.abs(smooth) * (1 + drop)) < _HARMLESS_MISFIT:
         return True
     return structure(residual) < STRUCTURED and np.abs(smooth).max() < 5 * noise.relative
 

@@ -17,7 +17,8 @@ from analysis.sweep import Array
 FEWEST_IN_WINDOW = 4
 _ABOVE_FLOOR = 10.0
 _MOST_LEAKAGE = 0.01
-_MOST_DRAWN = 400
+# A run keeps hundreds of results, each with a dozen curves.
+_MOST_DRAWN = 80
 
 
 class Answer(NamedTuple):
@@ -133,12 +134,21 @@ def forward_branch(
 
 
 def curve(
-    x: Array, y: Array, labels: tuple[str, str], model: Array | None, used: Mask | None
+    x: Array,
+    y: Array,
+    labels: tuple[str, str],
+    model: Array | None,
+    used: Mask | None,
+    most: int = _MOST_DRAWN,
 ) -> Curve:
-    """A curve for the report. A very long one is thinned; a short one shares its arrays."""
-    if len(x) <= 2 * _MOST_DRAWN:
+    """A curve for the report, thinned to ``most`` points at even distances along it."""
+    if len(x) <= most:
         return Curve(x, y, *labels, model=model, used=used)
-    shown = np.linspace(0, len(x) - 1, _MOST_DRAWN).astype(int)
+    steps = np.abs(np.diff(x)) / (np.nanmax(x) - np.nanmin(x))
+    if model is not None:
+        steps += np.nan_to_num(np.abs(np.diff(model)) / (np.nanmax(y) - np.nanmin(y)))
+    along = np.r_[0.0, np.cumsum(np.nan_to_num(steps))]
+    shown = np.unique(along.searchsorted(np.linspace(0, along[-1], most)))
     return Curve(
         x[shown],
         y[shown],

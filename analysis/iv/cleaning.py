@@ -122,8 +122,8 @@ def _drop_repeats(points: Points, record: Record) -> Points:
     stalled[[0, -1]] = False
     if np.any(lagging := stalled & (after < 1.5 * usual)):
         record.doubts.append(
-            f"The reading at {points.voltage[1:][lagging][0]:.3g} V repeats the one before, and the "
-            "curve goes on one step late: the voltages after it may be one step out."
+            f"The reading at {points.voltage[1:][lagging][0]:.3g} V repeats the one before, and "
+            "the curve goes on one step late: the voltages after it may be one step out."
         )
     return record.drop(points, "repeated reading", np.r_[False, stale | stalled])
 

@@ -44,9 +44,13 @@ class Noise(NamedTuple):
 
 def robust_sigma(deviation: Array) -> float:
     """The standard deviation about zero, with outliers left out."""
-    size = np.abs(deviation)
-    inside = size <= _OUTLIER_SIGMAS * MAD_TO_SIGMA * np.median(size)
-    return float(np.sqrt(np.mean(size[inside] ** 2)))
+    size = np.sort(np.abs(deviation))
+    if not size.size:
+        return 0.0
+    inside = size[
+        : size.searchsorted(_OUTLIER_SIGMAS * MAD_TO_SIGMA * size[size.size // 2], "right")
+    ]
+    return float(np.sqrt(inside @ inside / inside.size))
 
 
 def noise_of_readings(voltage: Array, current: Array) -> Noise:

@@ -6,6 +6,7 @@ from analysis.iv.points import ZERO_V, Points, despike, outline, stretch_slopes
 from analysis.sweep import Array
 
 _CLEAR_RATIO = 1.5
+_DIODE_SLOPE_PER_V = 5.0
 _HIGHEST_TURN_ON_V = 4.0
 
 
@@ -43,8 +44,11 @@ def detect_polarity(points: Points) -> int:
     if by_ratio == by_size or np.abs(voltage).max() < 1.2 * reach:
         return by_ratio
     # Either breakdown on the long side, or leakage on the short one: a diode is the steeper.
-    rising = _steepness(voltage, current, floor)
-    return 1 if rising >= _steepness(-voltage[::-1], -current[::-1], floor) else -1
+    short, long = (
+        _steepness((side * voltage)[::side], (side * current)[::side], floor)
+        for side in (by_ratio, by_size)
+    )
+    return by_ratio if short > max(long, _DIODE_SLOPE_PER_V) else by_size
 
 
 def _steepness(voltage: Array, current: Array, floor: float) -> float:

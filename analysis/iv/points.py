@@ -51,8 +51,11 @@ class Points(NamedTuple):
 def merge_repeats(voltage: Array, current: Array) -> tuple[Array, Array]:
     """Average the readings at one voltage. The voltages must be sorted."""
     steps = np.diff(voltage)
-    typical = np.quantile(steps, 0.75) if steps.size else 0.0
-    group = np.r_[0, np.cumsum(steps > 0.02 * typical)]
+    typical = np.sort(steps)[steps.size * 3 // 4] if steps.size else 0.0
+    apart = steps > 0.02 * typical
+    if apart.all():
+        return voltage, current
+    group = np.r_[0, np.cumsum(apart)]
     count = np.bincount(group)
     return np.bincount(group, voltage) / count, np.bincount(group, current) / count
 

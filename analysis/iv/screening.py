@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.iv.noise import Noise, robust_sigma
-from analysis.iv.points import ZERO_V, Points, Refusal, merge_repeats, outline
+from analysis.iv.points import ZERO_V, Points, Refusal, despike, merge_repeats, outline
 from analysis.sweep import Array
 
 _SHORT_OHM = 5.0
@@ -40,7 +40,7 @@ def zero_bias_current(points: Points, noise: Noise) -> float | None:
 
 def reading_at_zero(points: Points) -> float:
     """A first guess of the offset: the reading at 0 V, or zero if there is none."""
-    at_zero = points.current[np.abs(points.voltage) <= ZERO_V]
+    at_zero = despike(points.current)[np.abs(points.voltage) <= ZERO_V]
     return float(np.median(at_zero)) if at_zero.size else 0.0
 
 

@@ -15,6 +15,7 @@ _GAIN_FOR_PATCH = 16.0
 # Residuals more structured than this are worth the time that a second diode takes.
 _SUSPICIOUS = 3.5
 _POINTS_A_PARAMETER = 2
+_FLATTEST_PATCH = 8.0
 
 
 def select_circuit(
@@ -77,7 +78,7 @@ def _with_shunt(
     conductance = float(np.median((low.current - current(diode, low.voltage)) / low.voltage))
     start = diode._replace(shunt_conductance=max(conductance, 0.0))
     found = solve(start, (*free, SHUNT), points, noise, scale)
-    valid = found.circuit.shunt_conductance > 0 and _is_leakage(found, points)
+    valid = found.circuit.shunt_conductance > 0 and _is_leakage(found, points, noise)
     return [(_GAIN_FOR_SHUNT, found)] if valid else []
 
 
@@ -94,7 +95,7 @@ def _with_patch(
     # A wide loss first: at the start the whole low end may lie far off the model.
     found = solve(start, free, points, noise, 10 * scale)
     found = solve(found.circuit, free, points, noise, scale)
-    return [(_GAIN_FOR_PATCH + _GAIN_FOR_SHUNT, found)] if _is_leakage(found, points) else []
+    return [(_GAIN_FOR_PATCH + _GAIN_FOR_SHUNT, found)] if _is_leakage(found, points, noise) else []
 
 
 def _patch_starts(diode: Circuit, start_V: float, points: Points, noise: Noise) -> list[Circuit]:
@@ -124,13 +125,14 @@ def _patch_starts(diode: Circuit, start_V: float, points: Points, noise: Noise) 
     return starts
 
 
-def _is_leakage(solution: Solution, points: Points) -> bool:
+def _is_leakage(solution: Solution, points: Points, noise: Noise) -> bool:
     """An added path must show at low bias and fade, not mimic a bend of the main diode's."""
-    circuit, biased = solution.circuit, points.voltage > ZERO_V
+    circuit = solution.circuit
+    biased = (points.voltage > ZERO_V) & (solution.model - circuit.offset > 2 * noise.floor)
     main = current(circuit.main_diode(), points.voltage[biased])
     share = 1 - main / (solution.model[biased] - circuit.offset)
     before_bend = main * circuit.resistance < 3 * circuit.nkT
-    if not np.any(before_bend & (share < 0.2)):
+    if circuit.patch_nkT > _FLATTEST_PATCH * circuit.nkT or not np.any(before_bend & (share < 0.2)):
         return False
     largest = share[before_bend].max()
     seen = largest > 0.5 or points.voltage[0] < 4 * circuit.nkT

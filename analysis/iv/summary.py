@@ -15,6 +15,7 @@ from analysis.results import Curve, Estimate, Fit
 from analysis.sweep import Sweep
 
 MAIN_VALUES = ("barrier_eV", "ideality", "series_resistance_ohm", "saturation_current_A")
+_MOST_DRAWN = 1500
 _ADDITIONS = {OFFSET: "offset", SHUNT: "shunt", PATCH[0]: "second diode"}
 
 
@@ -53,13 +54,14 @@ def best_curves(best: BestFit, forward: Points, sweep: Sweep, polarity: int) -> 
     shown &= forward.voltage > ZERO_V
     percent = 100 * (forward.current[shown] / current(best.circuit, forward.voltage[shown]) - 1)
     return {
-        "fit": curve(voltage, size, ("Voltage (V)", "|Current| (A)"), model, used),
+        "fit": curve(voltage, size, ("Voltage (V)", "|Current| (A)"), model, used, _MOST_DRAWN),
         "residuals": curve(
             polarity * forward.voltage[shown],
             percent,
             ("Voltage (V)", "Residual (%)"),
             None,
             fitted[shown],
+            _MOST_DRAWN,
         ),
     }
 
