@@ -28,6 +28,8 @@ class Curve:
     """Points in a method's own coordinates, for plotting. Not part of the JSON.
 
     ``model`` is the fitted line at each ``x`` and ``used`` marks the points inside the window.
+    Where each point is a whole sweep, ``y_error`` is its own standard error, without what all the
+    sweeps have in common, and ``temperature_K`` is where it was measured.
     """
 
     x: Array
@@ -36,6 +38,8 @@ class Curve:
     y_label: str
     model: Array | None = None
     used: Any = None
+    y_error: Array | None = None
+    temperature_K: Array | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
