@@ -43,10 +43,13 @@ class B2901(SourceMeterDriver):
             ":OUTP{ch}:ON:AUTO 0",
             ":SOUR{ch}:FUNC:MODE VOLT",
             ":SOUR{ch}:VOLT:MODE FIX",
+            f":SOUR{{ch}}:VOLT:RANG {settings.max_voltage_V:.9g}",
             ":SOUR{ch}:VOLT 0",
             ':SENS{ch}:FUNC "VOLT","CURR"',
             f":SENS{{ch}}:CURR:PROT {settings.compliance_A:.9g}",
             ":SENS{ch}:CURR:RANG:AUTO ON",
+            # After a reset, ranging stops one range short of the lowest.
+            ":SENS{ch}:CURR:RANG:AUTO:LLIM 1e-07",
             f":SENS{{ch}}:CURR:NPLC {settings.nplc:.9g}",
             ":SENS{ch}:REM " + ("ON" if settings.four_wire else "OFF"),
             ":FORM:ELEM:SENS VOLT,CURR",

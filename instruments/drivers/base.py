@@ -1,17 +1,15 @@
-"""What every driver shares: identity, keeping replies in step, and the way to a safe state."""
+"""What every driver shares: its identity, confirmed settings, and the way to a safe state."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
-from pymeasure.instruments import Instrument
-
-from instruments import diagnosis, replies
+from instruments import replies
+from instruments.drivers.dialogue import Dialogue
 from instruments.errors import (
     InstrumentError,
-    LinkError,
     NotSafeError,
     SettingError,
     WrongInstrumentError,
@@ -21,16 +19,12 @@ from instruments.models import BUILT_IN, bare_model, canonical_model
 from instruments.roles import Finding, Identity
 from instruments.spec import InstrumentSpec, Role
 
-T = TypeVar("T")
-
-_MOST_STALE_REPLIES = 8
 _MOST_QUEUED_ERRORS = 32
-_DRAIN_TIMEOUT_S = 0.3
 _URGENT_TIMEOUT_S = 1.0
 _POWER_ON = 128
 
 
-class Driver(Instrument, ABC):
+class Driver(Dialogue, ABC):
     """A PyMeasure instrument that fills the `Device` protocol.
 
     Attributes
@@ -49,20 +43,11 @@ class Driver(Instrument, ABC):
     models: ClassVar[tuple[str, ...]] = ()
     Spec: ClassVar[type[InstrumentSpec]] = InstrumentSpec
     link_defaults: ClassVar[LinkSettings] = LinkSettings()
-    identity_query = "*IDN?"
     error_query = ":SYST:ERR?"
 
-    adapter: Link
-
     def __init__(self, adapter: Link, spec: InstrumentSpec) -> None:
-        super().__init__(adapter, adapter.name, includeSCPI=False)
+        super().__init__(adapter)
         self.spec: Any = spec
-        self.clock = adapter.clock
-        self.label = adapter.label
-        # Even a fresh link may hold a reply that was meant for a killed process.
-        self._in_step = False
-        self._identity_owed = False
-        self._identity: Identity | None = None
 
     @classmethod
     def review_offline(cls, role: Role, spec: Any, settings: Any) -> list[Finding]:
@@ -153,33 +138,6 @@ class Driver(Instrument, ABC):
     def is_off(self) -> bool:
         """Ask whether the instrument is in its safe state."""
 
-    def ask(self, command: str, query_delay: float | None = None, *, extra_s: float = 0.0) -> str:
-        """Send a query and return its own reply, allowing ``extra_s`` beyond the timeout."""
-        self.get_in_step()
-        link = self.adapter
-        # Stays False if anything, even Ctrl-C, comes between the query and its reply.
-        self._in_step = False
-        link.write(command)
-        if query_delay:
-            self.clock.sleep(query_delay)
-        reply: str = link.read(extra_s=extra_s)
-        self._in_step = True
-        return reply
-
-    def query(self, command: str, parse: Callable[[str], T], *, extra_s: float = 0.0) -> T:
-        """Ask, and parse the reply. A `ValueError` from ``parse`` becomes a `LinkError`."""
-        reply = self.ask(command, extra_s=extra_s)
-        try:
-            return parse(reply)
-        except ValueError:
-            self._in_step = False
-            raise LinkError(f"{self.label}: garbled reply {reply[:80]!r} to {command!r}") from None
-
-    def send(self, *commands: str) -> None:
-        """Write commands, one message each."""
-        for command in commands:
-            self.adapter.write(command)
-
     def read_errors(self) -> list[str]:
         """Empty the error queue."""
         errors = []
@@ -208,59 +166,6 @@ class Driver(Instrument, ABC):
         if blocking := [finding.message for finding in findings if finding.blocking]:
             raise SettingError("; ".join(blocking))
 
-    def parse_identity(self, reply: str) -> Identity | None:
-        """The identity in a reply, or None for any other reply."""
-        return replies.parse_identity(reply)
-
-    def get_in_step(self) -> None:
-        """Make sure that the next reply will belong to the next query."""
-        if not self._in_step:
-            self.synchronise()
-
-    def synchronise(self) -> Identity:
-        """Ask for the identity and discard every reply that comes before it.
-
-        Reopening a serial or GPIB link does not discard a late reply, and no wait is sure to
-        outlast one. But replies come in order, and no other looks like an identity.
-        """
-        self._in_step = False
-        asked_before, self._identity_owed = self._identity_owed, True
-        self._identity = self._await_identity()
-        if asked_before:
-            self.drain()
-        self._identity_owed = False
-        self._in_step = True
-        return self._identity
-
-    def drain(self) -> None:
-        """Discard replies until the instrument falls silent."""
-        with self.adapter.waiting(_DRAIN_TIMEOUT_S), suppress(LinkError):
-            for _ in range(_MOST_STALE_REPLIES):
-                self.adapter.read()
-
-    def _await_identity(self) -> Identity:
-        link = self.adapter
-        heard, cause = "", f"{self.identity_query!r} gets only empty replies"
-        try:
-            link.write(self.identity_query)
-            for _ in range(_MOST_STALE_REPLIES):
-                reply = link.read()
-                if identity := self.parse_identity(reply):
-                    return identity
-                heard = reply or heard
-        except LinkError as error:
-            cause = self._cause(error)
-        if heard:
-            raise LinkError(
-                f"{self.label}: {heard[:60]!r} is not its identity. Either another instrument is "
-                f"at this address, or {diagnosis.framing(link.settings, serial=link.is_serial)}"
-            )
-        remedy = diagnosis.silent(link.resource_name, link.settings, serial=link.is_serial)
-        raise LinkError(f"{self.label}: {cause}. {remedy}")
-
     def is_expected(self, identity: Identity) -> bool:
         """Whether this is the model that the station file names."""
         return not self.models or bare_model(identity.model) in map(bare_model, self.models)
-
-    def _cause(self, error: InstrumentError) -> str:
-        return str(error).removeprefix(f"{self.label}: ")

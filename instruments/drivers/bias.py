@@ -7,7 +7,7 @@ from pydantic import Field
 
 from instruments import replies
 from instruments.drivers.base import Driver
-from instruments.errors import OutputDroppedError, SettingError
+from instruments.errors import LinkError, OutputDroppedError, SettingError
 from instruments.link import Link
 from instruments.quantities import Volts
 from instruments.spec import InstrumentSpec
@@ -15,6 +15,7 @@ from instruments.spec import InstrumentSpec
 _RAMP_PAUSE_S = 0.02
 _LONGEST_RAMP_S = 1.0
 _ROUNDING = 1 + 1e-9
+_LEVEL_RESOLUTION_V = 0.002
 
 
 class BiasSpec(InstrumentSpec):
@@ -67,10 +68,16 @@ class BiasDriver(Driver):
             raise SettingError(f"{self.label}: the output stays off until it is set up afresh")
         self._may_enable = False
         self._write_level(0.0)
+        self.require_level()
         self.send(self.on_channel(self.on_command))
         errors = self.read_errors()
-        if errors or not self.is_output_enabled():
-            self.send(self.on_channel(self.off_command))
+        is_on = not errors and self.is_output_enabled()
+        # Asked last, and still at 0 V: a restart has put the limits back to their defaults.
+        if self.was_power_cycled():
+            self.switch_off_blind()
+            raise LinkError(f"{self.label}: it restarted after its set-up, so the output stays off")
+        if not is_on:
+            self.switch_off_blind()
             raise SettingError(
                 f"{self.label}: the output did not switch on ({'; '.join(errors) or 'no error'}). "
                 "Close the interlock or output-enable line, and check that it has not overheated"
@@ -89,23 +96,26 @@ class BiasDriver(Driver):
                 "interlock, overheating, a power cut or a key pressed on its front panel"
             )
 
+    def require_level(self) -> None:
+        """Raise `LinkError` unless the source holds the voltage that it was last sent."""
+        if not _agree(actual_V := self._ask_level(), self._level_V):
+            raise LinkError(
+                f"{self.label}: the bias reads back as {actual_V:g} V, not {self._level_V:g} V. "
+                "A command was lost or refused, or someone changed it on the front panel"
+            )
+
     def reconnect(self) -> None:
         """As for any driver. The limits must be confirmed again before the output goes on."""
         self._may_enable = False
         super().reconnect()
 
     def switch_off(self) -> None:
-        self._forget_set_up()
-        self.send(*self.abort_commands)
-        if self.is_output_enabled():
-            self._level_V = self.query(self.on_channel(self.level_query), self._parse_level)
-        else:
-            self._level_V = 0.0
+        self._stop()
+        self._level_V = self._find_level() if self.is_output_enabled() else 0.0
         self.ramp_off()
 
     def switch_off_blind(self) -> None:
-        self._forget_set_up()
-        self.send(*self.abort_commands)
+        self._stop()
         self.ramp_off()
 
     def is_off(self) -> bool:
@@ -116,12 +126,22 @@ class BiasDriver(Driver):
         self._allowed_V = max_voltage_V
         self._may_enable = True
 
-    def _forget_set_up(self) -> None:
+    def _stop(self) -> None:
         self._allowed_V = None
         self._may_enable = self._enabled = False
+        self.send(*map(self.on_channel, self.abort_commands))
+
+    def _find_level(self) -> float:
+        # The ramp starts from this value, so one wrong digit would be applied to the sample.
+        level_V = self._ask_level()
+        if not _agree(level_V, self._level_V) and not _agree(level_V, self._ask_level()):
+            raise LinkError(f"{self.label}: its bias reads back differently each time")
+        return level_V
+
+    def _ask_level(self) -> float:
+        return self.query(self.on_channel(self.level_query), self._parse_level)
 
     def _parse_level(self, reply: str) -> float:
-        # The ramp starts from this value, so a garbled one would be applied to the sample.
         if abs(level_V := replies.number(reply)) > self.highest_V:
             raise ValueError(reply)
         return level_V
@@ -140,3 +160,7 @@ class BiasDriver(Driver):
     def _write_level(self, voltage_V: float) -> None:
         self.adapter.write(self.on_channel(self.level_command).format(f"{voltage_V + 0.0:.9g}"))
         self._level_V = voltage_V
+
+
+def _agree(one_V: float, other_V: float) -> bool:
+    return math.isclose(one_V, other_V, rel_tol=1e-3, abs_tol=_LEVEL_RESOLUTION_V)

@@ -104,6 +104,8 @@ class ITC503(Oxford):
             return "the heater left automatic control: a trip, a power cut or a key press"
         if not state.control & 1:
             return "the controller is in local mode and takes no setpoint"
+        if state.sensor != self.spec.control_input:
+            return f"the heater now follows sensor {state.sensor}, not {self.spec.control_input}"
         return None
 
     def switch_off(self) -> None:

@@ -4,6 +4,7 @@ import math
 
 from instruments import replies
 from instruments.drivers.source_meter import SourceMeterDriver, TerminalsSpec
+from instruments.errors import LinkError
 from instruments.link import LinkSettings
 from instruments.roles import CurrentReading, SourceSettings
 
@@ -22,10 +23,36 @@ class Keithley2400(SourceMeterDriver):
     level_query = ":SOUR:VOLT:LEV?"
     compliance_query = ":SENS:CURR:PROT?"
 
+    _interlock_node = ":OUTP:ENAB"
+    _uses_interlock = False
+
+    def needs_interlock(self, settings: SourceSettings) -> bool:
+        # Remembered, because a set-up that is cut short after its reset leaves it disabled.
+        self._uses_interlock = self._uses_interlock or self._is_interlock_enabled()
+        return self._uses_interlock
+
+    def without_interlock(self) -> str:
+        return "disable the output-enable line on its front panel"
+
+    def is_interlock_closed(self) -> bool:
+        return self.query(f"{self._interlock_node}:TRIP?", replies.flag)
+
+    def _is_interlock_enabled(self) -> bool:
+        try:
+            return self.query(f"{self._interlock_node}:STAT?", replies.flag)
+        except LinkError:
+            # Older firmware has the other name, and leaves an unknown query unanswered.
+            other = ":OUTP:INT" if self._interlock_node == ":OUTP:ENAB" else ":OUTP:ENAB"
+            enabled = self.query(f"{other}:STAT?", replies.flag)
+            self._interlock_node = other
+            return enabled
+
     def set_up_commands(self, settings: SourceSettings) -> list[str]:
         return [
             "*RST",
             "*CLS",
+            # A reset must not disable the fixture's lid switch.
+            *([f"{self._interlock_node}:STAT ON"] if self._uses_interlock else []),
             self.spec.terminals_command,
             ":SOUR:FUNC VOLT",
             ":SOUR:VOLT:MODE FIX",

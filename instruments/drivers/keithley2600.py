@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal
 from instruments import replies
 from instruments.drivers.bias import BiasSpec
 from instruments.drivers.source_meter import SourceMeterDriver
+from instruments.drivers.tsp import TspDriver
 from instruments.roles import CurrentReading, SourceSettings
 from instruments.spec import LOWER_CASE, InstrumentSpec
 
@@ -19,7 +20,7 @@ class _TwoChannels(BiasSpec):
     channel: Annotated[Literal["a", "b"], LOWER_CASE] = "a"
 
 
-class Keithley2635B(SourceMeterDriver):
+class Keithley2635B(TspDriver, SourceMeterDriver):
     models = ("2635B",)
     Spec: ClassVar[type[InstrumentSpec]] = _OneChannel
     envelope = ((20.2, 1.5), (202, 0.1))
@@ -27,7 +28,7 @@ class Keithley2635B(SourceMeterDriver):
     nplc_span = (0.001, 25)
     interlock_above_V = 20
     settling_s = 10.0
-    error_query = "print(errorqueue.next())"
+    abort_commands = ("smu{ch}.abort()",)
     level_command = "smu{ch}.source.levelv={}"
     level_query = "print(smu{ch}.source.levelv)"
     on_command = "smu{ch}.source.output=smu{ch}.OUTPUT_ON"
@@ -44,6 +45,8 @@ class Keithley2635B(SourceMeterDriver):
             "smu{ch}.reset()",
             "*CLS",
             "errorqueue.clear()",
+            # A channel's reset leaves the number of printed digits as it was found.
+            "format.asciiprecision=7",
             "smu{ch}.source.func=smu{ch}.OUTPUT_DCVOLTS",
             f"smu{{ch}}.source.rangev={settings.max_voltage_V:.9g}",
             "smu{ch}.source.levelv=0",

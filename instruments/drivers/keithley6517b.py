@@ -32,7 +32,6 @@ class Keithley6517B(SourceMeterDriver):
     link_defaults = LinkSettings(serial_termination="\r")
     # The currents are the source's fixed limits.
     envelope = ((_LOW_RANGE_V, 0.01), (1000, 0.001))
-    interlock_above_V = 0
     settling_s = 10.0
     has_compliance = False
 
@@ -60,16 +59,14 @@ class Keithley6517B(SourceMeterDriver):
         )
         return findings + [Finding(note, blocking=False) for note in notes]
 
-    def review(self, settings: SourceSettings) -> list[Finding]:
-        """Compare settings with this unit's ranges and interlock. Changes nothing."""
-        findings = self.review_offline("smu", self.spec, settings)
-        if self.spec.check_interlock and not self.query(":SYST:INT?", replies.flag):
-            message = (
-                f"{self.label}: the interlock is open. Close the fixture's lid; if the source "
-                "works without an interlock cable, write check_interlock: false"
-            )
-            findings.append(Finding(message))
-        return findings
+    def needs_interlock(self, settings: SourceSettings) -> bool:
+        return bool(self.spec.check_interlock)
+
+    def without_interlock(self) -> str:
+        return "write check_interlock: false if the source works without an interlock cable"
+
+    def is_interlock_closed(self) -> bool:
+        return self.query(":SYST:INT?", replies.flag)
 
     def review_ammeter(self, settings: SourceSettings) -> list[Finding]:
         """Compare the source-meter's settings with the current ranges."""
@@ -80,7 +77,7 @@ class Keithley6517B(SourceMeterDriver):
         self.switch_off()
         self.require_possible(self.review_ammeter(settings))
         self._nplc = settings.nplc
-        self.send(*_RESET_TO_AMPERES, ":SOUR:VOLT:MCON OFF")
+        self.send_set_up([*_RESET_TO_AMPERES, ":SOUR:VOLT:MCON OFF"])
         self._start_metering()
         self._ammeter_ready = True
 
@@ -121,9 +118,12 @@ class Keithley6517B(SourceMeterDriver):
         return round(step_V * max(-most, min(round(voltage_V / step_V), most)), 9)
 
     def read_point(self) -> CurrentReading:
+        # Beforehand too: after a power cut it would answer in volts, which looks like a bad link.
+        self.require_output()
         current_A, status = self.trigger(":READ?", _parse_reading)
         limiting = self.query(":SOUR:CURR:LIM?", replies.flag)
         self.require_output()
+        self.require_level()
         if status is Status.OK and (limiting or abs(current_A) >= self._software_limit_A):
             status = Status.COMPLIANCE
         return CurrentReading(self._level_V, current_A, status)

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 from instruments import replies
 from instruments.drivers.switch import SwitchDriver
+from instruments.drivers.tsp import TspDriver
 from instruments.roles import Finding
 
 _ROW_AND_COLUMN = "[A-Ha-h](?!00)[0-9]{2}"
 
 
-class Keithley707B(SwitchDriver):
+class Keithley707B(TspDriver, SwitchDriver):
     models = ("707B",)
-    error_query = "print(errorqueue.next())"
     channel_pattern = f"[1-6]{_ROW_AND_COLUMN}"
     channel_hint = "write the slot (1-6), row (A-H) and two-digit column, such as 1A02"
 

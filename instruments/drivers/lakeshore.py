@@ -69,6 +69,9 @@ class LakeShore(CryostatDriver):
         enabled, actual = self.query(f"RAMP? {loop}", replies.two_readings)
         if not enabled or not abs(actual - ramp.rate_K_min) <= 0.06:
             raise SettingError(f"{self.label} did not take the ramp of {rate} K/min")
+        # A manual output that was left over would be added to the PID's.
+        self.send(f"MOUT {loop},0")
+        self.require_read_back("the manual output in %", f"MOUT? {loop}", 0)
         self.enter_zone(ramp.start_K)
         self.send(f"SETP {loop},{ramp.target_K:.3f}")
         # Until the next cycle it may report neither a ramp nor the new setpoint.

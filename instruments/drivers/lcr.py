@@ -157,14 +157,16 @@ class LcrDriver(BiasDriver):
 
     def measure(self) -> ImpedanceReading:
         """Trigger one fresh reading. Raises `OutputDroppedError` if the bias went off."""
-        if self._allowed_V is None:
-            raise SettingError(f"{self.label}: set it up before measuring")
+        if self._allowed_V is None or (self._level_V and not self._enabled):
+            raise SettingError(f"{self.label}: set it up and enable the bias before measuring")
         # :FETC? alone would repeat the reading at the previous bias.
         self.send(":TRIG:IMM")
         self.query("*OPC?", replies.flag, extra_s=self._reading_s)
         reading = self.query(":FETC?", _parse_reading, extra_s=self._reading_s)
         if self._enabled:
             self.require_output()
+            # The bias is not measured, so the row will carry the voltage that was sent.
+            self.require_level()
         return reading
 
     def measure_correction(self, standard: Literal["open", "short"]) -> None:
@@ -182,6 +184,9 @@ class LcrDriver(BiasDriver):
         super().ramp_off()
         # The test signal cannot be switched off, and is 1 V after a power cut.
         self.send(f":VOLT {_IDLE_LEVEL_V}")
+
+    def is_off(self) -> bool:
+        return super().is_off() and self.query(":VOLT?", replies.number) < 1.1 * _IDLE_LEVEL_V
 
     def _cable_commands(self) -> list[str]:
         length_m = self.spec.cable_length

@@ -7,8 +7,8 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from instruments import replies
-from instruments.drivers.base import T
 from instruments.drivers.cryostat import SENSOR_FAULT, Ramp, temperature
+from instruments.drivers.dialogue import T
 from instruments.drivers.oxford import Oxford, OxfordSpec
 from instruments.errors import SettingError
 from instruments.roles import TemperatureReading
@@ -35,6 +35,7 @@ class _Spec(OxfordSpec):
 class MercuryITC(Oxford):
     models = ("Mercury iTC",)
     Spec = _Spec
+    identity_hint = "It must also be set to its SCPI protocol, not the legacy one"
     rate_span_K_min = (0.01, 100)
 
     _started_at_s = 0.0

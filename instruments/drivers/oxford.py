@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import Field
 
-from instruments.drivers.base import T
 from instruments.drivers.cryostat import CryostatDriver, CryostatSpec, Zone
+from instruments.drivers.dialogue import T
 from instruments.drivers.findings import who
 from instruments.errors import LinkError
 from instruments.quantities import Volts

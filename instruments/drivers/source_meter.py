@@ -2,11 +2,12 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any, ClassVar, Literal
 
-from instruments.drivers.base import T
+from instruments import replies
 from instruments.drivers.bias import BiasDriver, BiasSpec
+from instruments.drivers.dialogue import T
 from instruments.drivers.findings import outside, who
 from instruments.errors import SettingError
 from instruments.roles import CurrentReading, Finding, SourceSettings, Status
@@ -14,6 +15,7 @@ from instruments.spec import LOWER_CASE, Role
 
 # Auto-zero triples a conversion, a reading of V and I is two, and each range tried is another.
 _SECONDS_PER_NPLC = 3 * 2 * 4 / 50
+_RESET_S = 5.0
 
 
 class TerminalsSpec(BiasSpec):
@@ -63,6 +65,14 @@ class SourceMeterDriver(BiasDriver):
     def read_point(self) -> CurrentReading:
         """Trigger one reading, and raise `OutputDroppedError` if the output is off."""
 
+    def needs_interlock(self, settings: SourceSettings) -> bool:
+        """Whether `is_interlock_closed` must hold for these settings."""
+        return settings.max_voltage_V > self.interlock_above_V
+
+    def without_interlock(self) -> str:
+        """What a user can do instead of closing the interlock."""
+        return f"stay within {self.interlock_above_V:g} V"
+
     def is_interlock_closed(self) -> bool:
         """Ask the instrument, if it can tell."""
         return True
@@ -81,10 +91,10 @@ class SourceMeterDriver(BiasDriver):
     def review(self, settings: SourceSettings) -> list[Finding]:
         """Compare settings with this unit's ranges and interlock. Changes nothing."""
         findings = self.review_offline("smu", self.spec, settings)
-        if settings.max_voltage_V > self.interlock_above_V and not self.is_interlock_closed():
+        if self.needs_interlock(settings) and not self.is_interlock_closed():
             message = (
                 f"{self.label}: the interlock is open, and {settings.max_voltage_V:g} V needs it. "
-                f"Close the fixture's lid, or stay within {self.interlock_above_V:g} V"
+                f"Close the fixture's lid, or {self.without_interlock()}"
             )
             findings.append(Finding(message))
         return findings
@@ -99,11 +109,18 @@ class SourceMeterDriver(BiasDriver):
     def apply(self, settings: SourceSettings) -> None:
         """Send the set-up and confirm it."""
         self._nplc = settings.nplc
-        self.send(*map(self.on_channel, self.set_up_commands(settings)))
+        self.send_set_up(self.set_up_commands(settings))
         self.require_no_errors("its set-up, so the output stays off")
         if self.has_compliance:
             query = self.on_channel(self.compliance_query)
             self.require_read_back("the compliance in A", query, settings.compliance_A)
+
+    def send_set_up(self, commands: Iterable[str]) -> None:
+        """Write commands, waiting for a reset to end where the link has no handshake."""
+        for command in commands:
+            self.send(self.on_channel(command))
+            if command == "*RST" and self.adapter.is_serial:
+                self.query("*OPC?", replies.flag, extra_s=_RESET_S)
 
     def measure(self) -> CurrentReading:
         """Trigger one fresh reading. Raises `OutputDroppedError` if the output went off."""

@@ -129,9 +129,11 @@ def test_the_manuals_driver_plugs_in_and_measures(installed_example):
         :SYST:ERR? -> 0,"No error"
         :SENS:CURR:LIM? -> 1E-7
         :SOUR:VOLT 0
+        :SOUR:VOLT? -> 0
         :OUTP ON
         :SYST:ERR? -> 0,"No error"
         :OUTP? -> 1
+        *ESR? -> 0
         :SOUR:VOLT 0.5
         :READ? -> 0.5,2E-9,0
         :OUTP? -> 1

@@ -28,6 +28,7 @@ class Rig:
 
     def __init__(self, role, model, address=GPIB, beside=None, **options):
         self.role, self.clock, self.sent = role, VirtualClock(), []
+        self.live_until_s = 0.0
         entry = {"model": model, "address": address, **_OPTIONS.get(model, {}), **options}
         self.specs = {role: parse_spec(role, entry)}
         for other, other_model in (beside or {}).items():
@@ -45,6 +46,13 @@ class Rig:
     def _tap(self, _name, action, text, _failure):
         if action == "write":
             self.sent.append(text)
+        if self.is_live:
+            self.live_until_s = self.clock.monotonic()
+
+    @property
+    def is_live(self):
+        station = self.station
+        return station.bias_on(self.role) or station.heater_on or bool(station.closed_channels)
 
     def inject(self, kind, **details):
         self.station.inject(Fault(kind, role=self.role, **details))

@@ -40,11 +40,6 @@ def put_to_work(role, driver):
         driver.set_bias(-bias_V)
 
 
-def is_live(rig):
-    station = rig.station
-    return station.bias_on(rig.role) or station.heater_on or bool(station.closed_channels)
-
-
 @pytest.mark.parametrize("address", [GPIB, SERIAL, SOCKET])
 def test_a_second_process_makes_it_safe_unprepared(make_rig, role, model, address):
     rig = make_rig(role, model, address)
@@ -52,9 +47,9 @@ def test_a_second_process_makes_it_safe_unprepared(make_rig, role, model, addres
     assert rig.sent == []
     put_to_work(role, rig.driver)
     rig.driver.close()
-    assert is_live(rig) == (role != "ammeter")
+    assert rig.is_live == (role != "ammeter")
     rig.connect().make_safe()
-    assert not is_live(rig)
+    assert not rig.is_live
     assert (rig.audit.rejected, rig.audit.rushed_messages) == ([], 0)
 
 
@@ -65,7 +60,7 @@ def test_no_single_fault_keeps_it_from_safety(make_rig, role, model, fault):
         put_to_work(role, rig.driver)
         rig.inject(fault, after_messages=messages)
         rig.driver.make_safe()
-        assert not is_live(rig)
+        assert not rig.is_live
         # Use up the fault, if the way to safety was too short to meet it.
         for _ in range(5):
             with suppress(LinkError):
@@ -80,8 +75,8 @@ def test_a_mute_instrument_is_switched_off_soon_but_not_called_safe(make_rig, ro
     start_s = rig.clock.monotonic()
     with pytest.raises(NotSafeError):
         rig.connect().make_safe()
-    assert not is_live(rig)
-    assert rig.clock.monotonic() - start_s < 10
+    assert not rig.is_live
+    assert rig.live_until_s - start_s < 5
 
 
 @pytest.mark.parametrize("fault", ["wrong_baud", "wrong_terminator", "unreachable"])
@@ -90,6 +85,18 @@ def test_first_contact_names_the_trouble(make_rig, role, model, fault):
     rig.inject(fault)
     remedy = "nothing is at this address" if fault == "unreachable" else "baud rate.*terminator"
     with pytest.raises(InstrumentError, match=f"{role} .*{remedy}"):
+        rig.connect().identify()
+
+
+def test_another_model_at_the_address_is_named(make_rig, role, model):
+    there = ("cryostat", "lakeshore336") if role != "cryostat" else ("lcr", "hp4284a")
+    options = {"identity": "RB-8"} if model == "relaybox" else {}
+    rig, other = make_rig(role, model, **options), make_rig(*there)
+    rig.station.close()
+    rig.station = other.station
+    # An ITC503 has no *IDN?, and nothing else answers the query that it has.
+    remedy = "check the cable, and the GPIB address" if model == "itc503" else f"model: {there[1]}"
+    with pytest.raises(InstrumentError, match=remedy):
         rig.connect().identify()
 
 
@@ -104,4 +111,4 @@ def test_a_power_cut_is_noticed_once(make_rig, role, model):
         assert rig.driver.was_power_cycled()
     assert not rig.driver.was_power_cycled()
     put_to_work(role, rig.driver)
-    assert is_live(rig) == (role != "ammeter")
+    assert rig.is_live == (role != "ammeter")

@@ -85,3 +85,19 @@ def test_a_correction_runs_with_the_bias_off(make_rig, model):
     lcr.measure_correction("short")
     assert not rig.station.bias_on("lcr")
     assert rig.audit.rejected == []
+
+
+def test_no_reading_is_taken_for_a_bias_that_is_not_on(make_rig):
+    lcr = make_rig("lcr", "e4980a").driver
+    lcr.configure(SETTINGS)
+    with pytest.raises(SettingError, match="enable the bias"):
+        capacitance_at(lcr, -2)
+
+
+@every_model
+def test_making_it_safe_lowers_the_test_signal(make_rig, model):
+    rig = make_rig("lcr", model)
+    rig.inject("power_cycle")
+    assert float(rig.driver.ask(":VOLT?")) == 1
+    rig.driver.make_safe()
+    assert float(rig.driver.ask(":VOLT?")) == 0.02

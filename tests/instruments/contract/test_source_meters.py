@@ -4,7 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from instruments import LinkError, OutputDroppedError, SettingError, SourceSettings, Status
+from instruments import (
+    LinkError,
+    OutputDroppedError,
+    SettingError,
+    SourceSettings,
+    Status,
+    WrongInstrumentError,
+)
 from instruments.registry import built_in_for
 from tests.instruments.contract.rig import SERIAL
 
@@ -53,6 +60,32 @@ def test_each_row_is_fresh_and_right_whatever_state_it_was_left_in(resistor, mod
         assert reading.status is Status.OK
     assert len(taken) == 3
     assert rig.audit.rejected == []
+
+
+@pytest.mark.parametrize("model", WITH_COMPLIANCE)
+def test_a_reading_keeps_its_digits_whatever_format_was_left(resistor, model):
+    rig = resistor("smu", model)
+    rig.inject("odd_state")
+    assert read_at(switch_on(rig.driver), -1.234).voltage_V == pytest.approx(-1.234, abs=5e-4)
+
+
+@every_model
+def test_a_restart_after_the_set_up_keeps_the_output_off(make_rig, model):
+    rig = make_rig("smu", model)
+    rig.driver.configure(SETTINGS)
+    rig.inject("power_cycle")
+    with pytest.raises(LinkError, match="restarted"):
+        rig.driver.enable_output()
+    assert not rig.station.bias_on("smu")
+    assert read_at(switch_on(rig.driver), -1).status is Status.OK
+
+
+@pytest.mark.parametrize("model", ["keithley2450", "keithley2470"])
+def test_tsp_mode_is_named_with_its_remedy(make_rig, model):
+    rig = make_rig("smu", model)
+    rig.inject("tsp_mode")
+    with pytest.raises(WrongInstrumentError, match=r"TSP mode.*Command Set > SCPI"):
+        rig.driver.identify()
 
 
 @pytest.mark.parametrize("model", WITH_COMPLIANCE)
@@ -132,11 +165,15 @@ def test_the_bias_is_off_within_two_seconds_from_200_V(make_rig, model):
     assert not rig.station.bias_on("smu")
 
 
-@pytest.mark.parametrize("model", built_in_for("smu"))
+@every_model
 def test_an_open_interlock_stops_a_high_voltage_before_it_starts(make_rig, model):
     rig = make_rig("smu", model)
+    if model in ("keithley2400", "keithley2410"):
+        # Only these leave it to their owner, whose choice must outlast a set-up.
+        rig.driver.write(":OUTP:ENAB ON")
+    rig.connect().configure(SETTINGS)
     rig.inject("interlock_open")
-    with pytest.raises(SettingError, match="interlock"):
+    with pytest.raises(SettingError, match=r"interlock is open.*Close the fixture's lid, or \w"):
         switch_on(rig.driver, SourceSettings(max_voltage_V=100, compliance_A=1e-4))
     assert not rig.station.bias_on("smu")
 
@@ -156,3 +193,6 @@ def test_the_electrometer_reads_in_series_with_a_source_meter(resistor, zero_cor
     assert rig.driver.measure_current() == (pytest.approx(-1e-4, rel=0.02), Status.OK)
     assert not rig.station.bias_on("ammeter")
     assert rig.audit.rejected == []
+    rig.inject("power_cycle")
+    with pytest.raises(LinkError):
+        rig.driver.measure_current()

@@ -5,6 +5,7 @@ from tests.instruments.scripted import Bench
 
 SETTINGS = SourceSettings(max_voltage_V=2, compliance_A=1e-7)
 TSP_NO_ERROR = "print(errorqueue.next()) -> 0.00000e+00\tQueue Is Empty\t0.00000e+00\t0.00000e+00"
+TSP_QUIET = "localnode.prompts=0 localnode.showerrors=0"
 
 IDENTITIES = {
     "keithley2410": "KEITHLEY INSTRUMENTS INC.,MODEL 2410,1239506,C30   Mar 17 2006 09:29:29/A02  /H/J",  # noqa: E501
@@ -23,7 +24,8 @@ IDENTITIES = {
 
 
 def idn(model):
-    return f"*IDN? -> {IDENTITIES[model]}"
+    quiet = f"{TSP_QUIET}\n" if model == "keithley2636b" else ""
+    return f"{quiet}*IDN? -> {IDENTITIES[model]}"
 
 
 CONFIGURE = {
@@ -33,6 +35,7 @@ CONFIGURE = {
         :OUTP? -> 0
         :SOUR:VOLT:LEV 0
         :OUTP OFF
+        :OUTP:ENAB:STAT? -> 0
         *RST
         *CLS
         :ROUT:TERM FRON
@@ -72,6 +75,7 @@ CONFIGURE = {
         :SOUR:VOLT:ILIM? -> 1.000000E-07
     """,
     "keithley2636b": f"""
+        smub.abort()
         {idn("keithley2636b")}
         print(smub.source.output) -> 0.00000e+00
         smub.source.levelv=0
@@ -79,6 +83,7 @@ CONFIGURE = {
         smub.reset()
         *CLS
         errorqueue.clear()
+        format.asciiprecision=7
         smub.source.func=smub.OUTPUT_DCVOLTS
         smub.source.rangev=2
         smub.source.levelv=0
@@ -99,10 +104,12 @@ CONFIGURE = {
         :OUTP2:ON:AUTO 0
         :SOUR2:FUNC:MODE VOLT
         :SOUR2:VOLT:MODE FIX
+        :SOUR2:VOLT:RANG 2
         :SOUR2:VOLT 0
         :SENS2:FUNC "VOLT","CURR"
         :SENS2:CURR:PROT 1e-07
         :SENS2:CURR:RANG:AUTO ON
+        :SENS2:CURR:RANG:AUTO:LLIM 1e-07
         :SENS2:CURR:NPLC 1
         :SENS2:REM OFF
         :FORM:ELEM:SENS VOLT,CURR
@@ -137,7 +144,14 @@ CONFIGURE = {
     """,
 }
 
-_ENABLE_SCPI = ':SOUR:VOLT 0\n:OUTP ON\n:SYST:ERR? -> 0,"No error"\n:OUTP? -> 1'
+_ENABLE_SCPI = """
+    :SOUR:VOLT 0
+    :SOUR:VOLT? -> +0.000000E+00
+    :OUTP ON
+    :SYST:ERR? -> 0,"No error"
+    :OUTP? -> 1
+    *ESR? -> 0
+"""
 _ENABLE = {
     "keithley2410": _ENABLE_SCPI.replace("VOLT", "VOLT:LEV"),
     "keithley2450": _ENABLE_SCPI,
@@ -145,9 +159,11 @@ _ENABLE = {
     "b2902": _ENABLE_SCPI.replace("SOUR", "SOUR2").replace("OUTP", "OUTP2"),
     "keithley2636b": f"""
         smub.source.levelv=0
+        print(smub.source.levelv) -> 0.00000e+00
         smub.source.output=smub.OUTPUT_ON
         {TSP_NO_ERROR}
         print(smub.source.output) -> 1.00000e+00
+        *ESR? -> 0.00000e+00
     """,
 }
 _OPTIONS = {"keithley2636b": {"channel": "B"}, "b2902": {"channel": 2}}

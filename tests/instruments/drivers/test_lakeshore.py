@@ -33,6 +33,8 @@ def start(heater, set_range):
         SETP? 1 -> +077.350
         RAMP 1,1,5
         RAMP? 1 -> 1,+005.0
+        MOUT 1,0
+        MOUT? 1 -> +000.00
         PID 1,50,20,0
         {set_range}
         RANGE?{heater} -> 1

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from instruments import LcrSettings, OutputDroppedError, SettingError, Status
+from instruments import LcrSettings, LinkError, OutputDroppedError, SettingError, Status
 from tests.instruments.drivers.exchanges import idn
 from tests.instruments.scripted import Bench
 
@@ -48,9 +48,11 @@ def biased(model="e4980a", settings=SETTINGS):
         {NO_ERROR}
         :FREQ? -> +1.00000E+06
         :BIAS:VOLT 0
+        :BIAS:VOLT? -> +0.00000E+00
         :BIAS:STAT ON
         {NO_ERROR}
         :BIAS:STAT? -> 1
+        *ESR? -> +0
         :BIAS:VOLT -5
     """
     bench = Bench("lcr", model, cable_length="100 cm")
@@ -62,7 +64,9 @@ def biased(model="e4980a", settings=SETTINGS):
     return bench
 
 
-def point(reply, bias=1):
+def point(reply, level="-5.00000E+00"):
+    """Without a level, the bias is off."""
+    bias = f"1\n:BIAS:VOLT? -> {level}" if level else "0"
     return f":TRIG:IMM\n*OPC? -> 1\n:FETC? -> {reply}\n:BIAS:STAT? -> {bias}"
 
 
@@ -87,8 +91,20 @@ def test_each_point_is_triggered_and_keeps_its_status(model, reply, capacitance_
 
 
 def test_a_dropped_bias_is_reported():
-    with biased().raises(OutputDroppedError, "at -5 V", point("1E-10,1E-6,+0", bias=0)) as lcr:
+    with biased().raises(OutputDroppedError, "at -5 V", point("1E-10,1E-6,+0", None)) as lcr:
         lcr.measure()
+
+
+def test_a_bias_step_that_was_missed_gives_no_row():
+    with biased().raises(LinkError, "as -4.9 V, not -5 V", point("1E-10,1E-6,+0", -4.9)) as lcr:
+        lcr.measure()
+
+
+@pytest.mark.parametrize(("level", "is_off"), [("+2.00000E-02", True), ("+1.00000E+00", False)])
+def test_a_large_test_signal_is_not_off(level, is_off):
+    script = f"{idn('e4980a')}\n:BIAS:STAT? -> 0\n:VOLT? -> {level}"
+    with Bench("lcr", "e4980a").exchange(script) as lcr:
+        assert lcr.is_off() is is_off
 
 
 def test_the_timeout_outlasts_the_longest_averaging():

@@ -94,6 +94,11 @@ def test_locked_local_mode_reveals_a_power_cut_once():
         assert [cryostat.was_power_cycled() for _ in range(3)] == [False, True, False]
 
 
+def test_a_heater_that_follows_another_sensor_is_a_fault():
+    with ramping_itc503().exchange("X -> X0A3C3S00H2L0") as cryostat:
+        assert "follows sensor 2, not 1" in cryostat.heater_fault()
+
+
 def test_the_itc503_heater_is_zeroed_and_the_gas_left_alone():
     script = """
         C3 -> C
@@ -156,3 +161,9 @@ def test_a_mercury_refusal_is_never_a_success(refusal):
         cryostat.configure(460)
         assert cryostat.sample_temperature().status is Status.SENSOR_FAULT
         cryostat.start_ramp(300, 5)
+
+
+def test_a_mercury_in_its_legacy_protocol_is_told_apart():
+    script = "*IDN? -> ?*IDN?\n" * 2
+    with Bench("cryostat", "mercuryitc").raises(LinkError, "SCPI protocol", script) as cryostat:
+        cryostat.identify()

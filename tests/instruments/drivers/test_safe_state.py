@@ -8,7 +8,8 @@ from tests.instruments.scripted import Bench
 
 IDN = idn("keithley2450")
 DOWN_FROM_300_MV = ":SOUR:VOLT 0.2\n:SOUR:VOLT 0.1\n:SOUR:VOLT 0\n:OUTP OFF"
-GENTLY = f":OUTP? -> 1\n:SOUR:VOLT? -> 3.000000E-01\n{DOWN_FROM_300_MV}\n:OUTP? -> 0"
+LEVEL = ":SOUR:VOLT? -> 3.000000E-01"
+GENTLY = f":OUTP? -> 1\n{LEVEL}\n{LEVEL}\n{DOWN_FROM_300_MV}\n:OUTP? -> 0"
 
 
 def test_a_fresh_link_ramps_down_from_the_level_it_finds():
@@ -26,6 +27,12 @@ def test_a_reply_meant_for_a_killed_process_is_not_taken_for_the_level():
 @pytest.mark.parametrize("reply", ["<silence>", "3.0E+05", "3.0E-0\xb5"])
 def test_one_failed_query_does_not_cost_the_ramp(reply):
     script = f":ABOR\n{IDN}\n:OUTP? -> 1\n:SOUR:VOLT? -> {reply}\n:ABOR\n{IDN}\n{GENTLY}"
+    with source_meter("keithley2450").exchange(script) as smu:
+        smu.make_safe()
+
+
+def test_a_level_with_a_wrong_digit_is_never_applied():
+    script = f":ABOR\n{IDN}\n:OUTP? -> 1\n:SOUR:VOLT? -> 3.0E+01\n{LEVEL}\n:ABOR\n{IDN}\n{GENTLY}"
     with source_meter("keithley2450").exchange(script) as smu:
         smu.make_safe()
 

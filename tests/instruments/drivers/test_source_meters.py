@@ -39,8 +39,14 @@ def read_b2900(reply, limited=0):
     )
 
 
-def read_6517(reply, limiting=0, output=1):
-    return f":READ? -> {reply}\n:SOUR:CURR:LIM? -> {limiting}\n:OUTP? -> {output}"
+def read_6517(reply, limiting=0, level="+0.000000E+00"):
+    return f"""
+        :OUTP? -> 1
+        :READ? -> {reply}
+        :SOUR:CURR:LIM? -> {limiting}
+        :OUTP? -> 1
+        :SOUR:VOLT? -> {level}
+    """
 
 
 READINGS = [
@@ -85,7 +91,7 @@ def test_a_reading_keeps_its_status(model, script, voltage_V, current_A, status)
         ("keithley2450", READ_2450 + "0,1E-12,8\n:OUTP? -> 0"),
         ("keithley2636b", read_2600("1e-12\t0", output="0.00000e+00")),
         ("b2902", ":OUTP2? -> 0"),
-        ("keithley6517b", read_6517("+1E-15NADC", output=0)),
+        ("keithley6517b", ":OUTP? -> 1\n:READ? -> +1E-15NADC\n:SOUR:CURR:LIM? -> 0\n:OUTP? -> 0"),
     ],
 )
 def test_a_dropped_output_is_reported_and_stays_off(model, script):
@@ -104,7 +110,7 @@ def test_a_dropped_output_is_reported_and_stays_off(model, script):
         ("keithley2450", READ_2450 + "-6.580474E-05"),
         ("keithley2450", READ_2450 + "1.0,\xff2E-9,136"),
         ("keithley2636b", "print(smub.measure.iv()) -> nil"),
-        ("keithley6517b", ":READ? -> +1.0E+00NVDC"),
+        ("keithley6517b", ":OUTP? -> 1\n:READ? -> +1.0E+00NVDC"),
     ],
 )
 def test_a_reply_of_another_shape_is_never_a_reading(model, script):
@@ -143,14 +149,45 @@ def test_an_output_blocked_by_the_enable_line_is_explained():
     bench = source_meter("keithley2410")
     script = """
         :SOUR:VOLT:LEV 0
+        :SOUR:VOLT:LEV? -> 0
         :OUTP ON
         :SYST:ERR? -> +802,"OUTPUT blocked by output enable"
         :SYST:ERR? -> 0,"No error"
+        *ESR? -> 16
+        :ABOR
+        :SOUR:VOLT:LEV 0
         :OUTP OFF
     """
     with bench.raises(SettingError, "802.*interlock", CONFIGURE["keithley2410"] + script) as smu:
         smu.configure(SETTINGS)
         smu.enable_output()
+
+
+def test_the_output_stays_off_at_a_stale_level():
+    script = CONFIGURE["keithley2450"] + ":SOUR:VOLT 0\n:SOUR:VOLT? -> 1.5"
+    with source_meter("keithley2450").raises(LinkError, "as 1.5 V, not 0 V", script) as smu:
+        smu.configure(SETTINGS)
+        smu.enable_output()
+
+
+def test_an_old_2400_keeps_its_interlock_under_the_old_name():
+    asked = f":OUTP:ENAB:STAT?\n{idn('keithley2410')}\n:OUTP:INT:STAT? -> 1\n:OUTP:INT:TRIP? -> 1"
+    script = CONFIGURE["keithley2410"].replace(":OUTP:ENAB:STAT? -> 0", asked)
+    script = script.replace("*CLS", "*CLS\n:OUTP:INT:STAT ON")
+    with source_meter("keithley2410").exchange(script) as smu:
+        smu.configure(SETTINGS)
+
+
+def test_a_serial_port_waits_for_the_reset_before_it_sends_more():
+    script = CONFIGURE["keithley2410"].replace("*RST", "*RST\n*OPC? -> 1")
+    with Bench("smu", "2410", "COM3").exchange(script) as smu:
+        smu.configure(SETTINGS)
+
+
+def test_prompts_that_were_left_on_shift_no_reply():
+    script = idn("keithley2636b").replace("-> ", "-> TSP> | TSP? | ") + "\n*ESR? -> 1.28000e+02"
+    with source_meter("keithley2636b").exchange(script) as smu:
+        assert smu.was_power_cycled()
 
 
 @pytest.mark.parametrize("voltage_V", [2.001, -2.001, NAN, math.inf])
@@ -193,9 +230,17 @@ def test_an_open_interlock_blocks_a_high_voltage(model, query, closed, opened):
 
 
 def test_the_electrometer_reports_the_5_mV_step_that_it_applied():
-    with sourcing("keithley6517b").exchange(":SOUR:VOLT 0.125\n" + read_6517("1E-12NADC")) as smu:
+    script = ":SOUR:VOLT 0.125" + read_6517("1E-12NADC", level="+1.250000E-01")
+    with sourcing("keithley6517b").exchange(script) as smu:
         smu.set_bias(0.1234)
         assert smu.measure().voltage_V == 0.125
+
+
+def test_a_step_that_the_electrometer_missed_gives_no_row():
+    script = ":SOUR:VOLT 0.005" + read_6517("1E-12NADC")
+    with sourcing("keithley6517b").raises(LinkError, "as 0 V, not 0.005 V", script) as smu:
+        smu.set_bias(0.005)
+        smu.measure()
 
 
 def test_the_electrometer_as_ammeter_leaves_its_source_off():

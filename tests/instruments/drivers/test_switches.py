@@ -3,10 +3,10 @@
 import pytest
 
 from instruments import NotSafeError, SettingError, WrongInstrumentError
-from tests.instruments.drivers.exchanges import TSP_NO_ERROR
+from tests.instruments.drivers.exchanges import TSP_NO_ERROR, TSP_QUIET
 from tests.instruments.scripted import Bench
 
-IDENTITY = "*IDN? -> Keithley Instruments Inc., Model 707B, 1234567, 1.2.0"
+IDENTITY = f"{TSP_QUIET}\n*IDN? -> Keithley Instruments Inc., Model 707B, 1234567, 1.2.0"
 OPEN_ALL = 'channel.open("allslots")'
 BOX = {"open_all": "ROUT:OPEN:ALL", "close": "ROUT:CLOS (@{channel})"}
 
