@@ -10,7 +10,7 @@ _LIST = "`schottkylab instruments` lists what VISA can see"
 _VENDOR_VISA = "NI-VISA or Keysight IO Libraries"
 _PLUGS = {
     "GPIB": "check the cable, and the GPIB address on its front panel",
-    "ASRL": "check the port's name, and that the cable is the right kind (straight or null-modem)",
+    "ASRL": "check the port's name, and whether the cable must be straight or null-modem",
     "TCPIP": "check the host and port, and that no other program holds its one connection",
     "USB": "check the cable and the serial number in the address",
 }

@@ -11,14 +11,15 @@ from instruments.drivers.cryostat import SENSOR_FAULT, Ramp, temperature
 from instruments.drivers.dialogue import T
 from instruments.drivers.oxford import Oxford, OxfordSpec
 from instruments.errors import SettingError
-from instruments.roles import TemperatureReading
+from instruments.roles import Finding, TemperatureReading
 from instruments.spec import UPPER_CASE
 
 _REFUSALS = ("INVALID", "N/A", "NOT_FOUND", "DENIED")
+_BOARD = re.compile(r"[MD]B[0-9]\.[TH][0-9]")
 
 
 def _board_name(name: str) -> str:
-    if not re.fullmatch(r"[MD]B[0-9]\.[TH][0-9]", name):
+    if not _BOARD.fullmatch(name):
         raise ValueError(f"{name!r} is not a board's name, such as MB1.T1, DB6.T1 or MB0.H1")
     return name
 
@@ -44,6 +45,10 @@ class MercuryITC(Oxford):
         """Always False: it has no flag for this. A loop that dropped is a `heater_fault`."""
         return False
 
+    def review(self, lowest_K: float, highest_K: float, rate_K_min: float) -> list[Finding]:
+        """As for any controller, and against the heater that the loop drives."""
+        return super().review(lowest_K, highest_K, rate_K_min) + self._review_heater()
+
     def read_sensor(self, sensor: str) -> TemperatureReading:
         value_K = self._exchange(f"READ:DEV:{sensor}:TEMP:SIG:TEMP", _parse_kelvin)
         return SENSOR_FAULT if value_K is None else temperature(value_K)
@@ -51,6 +56,7 @@ class MercuryITC(Oxford):
     def set_up_loop(self, limit_K: float) -> None:
         # Each sensor has a loop of its own, so there is nothing to tie; just see that it exists.
         self._is_regulating()
+        self.require_possible(self._review_heater())
 
     def begin_ramp(self, ramp: Ramp) -> None:
         self._set_loop("RENA", "OFF")
@@ -104,6 +110,18 @@ class MercuryITC(Oxford):
                 "control_input, and assign a heater to that sensor on the controller's screen"
             )
         return enabled
+
+    def _review_heater(self) -> list[Finding]:
+        if not self.spec.heater_voltage:
+            return []
+        heater = self._exchange(f"READ:{self._loop}:HTR", str) or ""
+        if heater == self.spec.heater or not _BOARD.fullmatch(heater):
+            return []
+        message = (
+            f"{self.label}: the loop of {self.spec.control_input} drives {heater}, so "
+            f"heater_voltage would limit the wrong heater. Write heater: {heater}"
+        )
+        return [Finding(message)]
 
     def _set_loop(self, setting: str, value: str) -> None:
         self._set(f"{self._loop}:{setting}:{value}")

@@ -126,6 +126,7 @@ def test_the_mercury_ramps_by_itself():
     script = f"""
         {idn("mercuryitc")}
         {reads("ENAB", "OFF")}
+        {reads("HTR", "MB0.H1")}
         {READ_MERCURY}330.0725K
         {sets("RENA:OFF", "TSET:330.072", "PIDT:OFF", "P:5", "I:1.5", "D:0")}
         SET:DEV:MB0.H1:HTR:VLIM:12.65 -> STAT:SET:DEV:MB0.H1:HTR:VLIM:12.65:VALID
@@ -161,6 +162,13 @@ def test_a_mercury_refusal_is_never_a_success(refusal):
         cryostat.configure(460)
         assert cryostat.sample_temperature().status is Status.SENSOR_FAULT
         cryostat.start_ramp(300, 5)
+
+
+def test_a_voltage_limit_on_another_heater_is_found_at_review():
+    script = f"{idn('mercuryitc')}\n{READ_MERCURY}80.0K\n{reads('HTR', 'DB1.H1')}"
+    with Bench("cryostat", "mercuryitc", heater_voltage=10).exchange(script) as cryostat:
+        [finding] = [finding for finding in cryostat.review(80, 300, 5) if finding.blocking]
+    assert "Write heater: DB1.H1" in finding.message
 
 
 def test_a_mercury_in_its_legacy_protocol_is_told_apart():
