@@ -2,7 +2,8 @@
 
 from instruments.simulated.bench import Audit, LoggedReading
 from instruments.simulated.faults import FAULT_KINDS, Fault
-from instruments.simulated.sample import SimulatedSample, sample_for
+from instruments.simulated.imitation import sample_for
+from instruments.simulated.sample import SimulatedSample
 from instruments.simulated.server import StationServer, serve
 from instruments.simulated.station import SimulatedStation
 

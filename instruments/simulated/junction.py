@@ -16,6 +16,7 @@ _CHARGE_C = physics.ELEMENTARY_CHARGE_C
 _TUNNELLING_EV = 1.8569e-11
 _INSULATOR_OHM = 1e14
 _LARGEST_EXPONENT = 300.0
+_LARGEST_TANH = 1 - 1e-12
 
 
 def bounded_exp(exponent: float) -> float:
@@ -38,6 +39,14 @@ class Junction:
         self._slope_V = sample.ideality_at(temperature_K) * self._thermal_eV
         self._log_saturation = sample.log_saturation_at(temperature_K)
         self._saturation_A = math.exp(self._log_saturation)
+        self._built_in_V = sample.built_in_at(temperature_K)
+        self._mean_barrier_eV = value_at(sample.barrier or 0.0, temperature_K)
+        mass = sample.effective_mass or sample.carrier.tunnelling_mass
+        self._e00_eV = _TUNNELLING_EV * math.sqrt(
+            self._doping_cm3 / (mass * sample.relative_permittivity)
+        )
+        emission_A_K2 = sample.area_cm2 * sample.richardson_A_cm2_K2
+        self._emission_A_eV2 = emission_A_K2 / physics.BOLTZMANN_EV_K**2
 
     def highest_voltage(self, current_A: float) -> float:
         """A forward voltage at which at least this current flows."""
@@ -48,38 +57,42 @@ class Junction:
         if voltage_V >= 0 or self.sample.structure == "pn" or self.sample.reverse == "saturating":
             return ideal_A
         if self.sample.reverse == "tfe":
-            return ideal_A - self._thermionic_field(-voltage_V)
+            return ideal_A - self._tunnelling(-voltage_V)
         return ideal_A * bounded_exp(self._added_lowering(-voltage_V) / self._thermal_eV)
 
     def _added_lowering(self, reverse_V: float) -> float:
         """Image-force lowering beyond that at zero bias, which the barrier already holds."""
-        built_in_V = max(self.sample.built_in_at(self.temperature_K), self._thermal_eV)
+        built_in_V = max(self._built_in_V, self._thermal_eV)
         scale = _CHARGE_C**3 * self._doping_cm3 / (8 * math.pi**2 * self._permittivity_F_cm**3)
         return scale**0.25 * ((built_in_V + reverse_V) ** 0.25 - built_in_V**0.25)
 
-    def _thermionic_field(self, reverse_V: float) -> float:
-        """Padovani and Stratton's current, faded out towards zero bias, where it does not hold."""
-        sample, thermal_eV = self.sample, self._thermal_eV
-        mass = sample.effective_mass or sample.carrier.tunnelling_mass
-        e00_eV = _TUNNELLING_EV * math.sqrt(
-            self._doping_cm3 / (mass * sample.relative_permittivity)
-        )
-        ratio = e00_eV / thermal_eV
-        tanh = math.tanh(ratio)
-        barrier_eV = max(sample.barrier_at(self.temperature_K), thermal_eV)
+    def _tunnelling(self, reverse_V: float) -> float:
+        """Padovani and Stratton's current, faded out towards zero bias, where it does not hold.
+
+        Their thermionic-field formula grows without bound in the cold. Below the temperature at
+        which electrons tunnel at the Fermi level, the exponent stays as it was there and the
+        prefactor goes over to that of field emission.
+        """
+        sample, e00_eV, mean_eV = self.sample, self._e00_eV, self._mean_barrier_eV
+        spread_eV = sample.sigma**2 / e00_eV
+        root_eV = math.sqrt(spread_eV**2 + 4 * mean_eV * (mean_eV + reverse_V))
+        tanh = min(2 * mean_eV / (spread_eV + root_eV), math.tanh(e00_eV / self._thermal_eV))
+        ratio = math.atanh(min(tanh, _LARGEST_TANH))
+        thermal_eV = e00_eV / ratio
+        barrier_eV = max(mean_eV - spread_eV * ratio / 2, thermal_eV)
         width_eV = math.sqrt(math.pi * e00_eV * (reverse_V + barrier_eV * (1 - tanh**2)))
-        exponent = (
-            barrier_eV / thermal_eV + (reverse_V * (ratio - tanh) - barrier_eV * tanh) / e00_eV
-        )
-        onset = reverse_V**2 / (reverse_V**2 + (barrier_eV / 4) ** 2)
-        return onset * width_eV / thermal_eV * bounded_exp(self._log_saturation + exponent)
+        phase = math.pi * self._thermal_eV / thermal_eV
+        if phase < math.pi:
+            width_eV = min(width_eV, thermal_eV * phase / math.sin(phase))
+        exponent = (reverse_V * (ratio - tanh) - barrier_eV * tanh) / e00_eV
+        onset = reverse_V**2 / (reverse_V**2 + (mean_eV / 4) ** 2)
+        return onset * self._emission_A_eV2 * thermal_eV * width_eV * bounded_exp(exponent)
 
     def capacitance(self, voltage_V: float) -> float:
         doping_cm3, tails = self._doping_cm3, 1
         if self.sample.structure == "pn":
             doping_cm3, tails = 1 / (1 / doping_cm3 + 1 / self.sample.emitter_doping), 2
-        bending_V = self.sample.built_in_at(self.temperature_K) - voltage_V
-        bending_V = max(bending_V - tails * self._thermal_eV, self._thermal_eV)
+        bending_V = max(self._built_in_V - voltage_V - tails * self._thermal_eV, self._thermal_eV)
         squared_F2_cm4 = _CHARGE_C * self._permittivity_F_cm * doping_cm3 / (2 * bending_V)
         return self.sample.area_cm2 * math.sqrt(squared_F2_cm4)
 

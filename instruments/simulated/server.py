@@ -15,7 +15,6 @@ from instruments.simulated.visa import Line
 _HOST = "127.0.0.1"
 _POLL_S = 0.05
 _LONGEST_MESSAGE = 65536
-_MESSAGE = re.compile(r"([^\r\n]*)([\r\n]+)")
 
 
 class StationServer:
@@ -84,6 +83,8 @@ class StationServer:
 
     def _converse(self, client: socket.socket, connection: PortConnection, port: Port) -> None:
         received = ""
+        connection.line.write_ending = port.twin.command_endings
+        ending = re.compile(f"[{port.twin.command_endings}]")
         while not self._closing.is_set() and len(received) < _LONGEST_MESSAGE:
             idle_s = _send_due(client, connection, port)
             if not select.select([client], [], [], idle_s)[0]:
@@ -92,10 +93,9 @@ class StationServer:
             if not data:
                 return
             _acknowledge_at_once(client)
-            received += data.decode("latin-1")
-            while match := _MESSAGE.match(received):
-                received, connection.line.write_ending = received[match.end() :], match[2]
-                connection.write(match[1])
+            *messages, received = ending.split(received + data.decode("latin-1"))
+            for message in messages:
+                connection.write(message)
 
 
 def _send_due(client: socket.socket, connection: PortConnection, port: Port) -> float:

@@ -33,6 +33,7 @@ class Stage(Fallible):
         self.now_s = now_s
         self.available_W = 0.0
         self.manual_W: float | None = None
+        self.added_W = 0.0
         self.limit_K = math.inf
         self.frozen_control_K: float | None = None
         self.power_W = 0.0
@@ -128,4 +129,4 @@ class Stage(Fallible):
         proportional_W = _GAIN_W_K * (setpoint_K - (self.frozen_control_K or self._control_K))
         integral_W = self._integral_W + proportional_W * _STEP_S / _INTEGRAL_TIME_S
         self._integral_W = min(max(integral_W, 0.0), self.available_W)
-        return min(max(proportional_W + self._integral_W, 0.0), self.available_W)
+        return min(max(proportional_W + self._integral_W + self.added_W, 0.0), self.available_W)

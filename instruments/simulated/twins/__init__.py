@@ -4,12 +4,14 @@ from instruments.models import canonical_model
 from instruments.simulated.bench import Bench
 from instruments.simulated.twins.b2900 import B2901, B2902
 from instruments.simulated.twins.base import Twin
+from instruments.simulated.twins.e4980 import E4980A, E4980AL
+from instruments.simulated.twins.hp4284a import Hp4284A
 from instruments.simulated.twins.keithley2400 import Keithley2400, Keithley2410
 from instruments.simulated.twins.keithley2450 import Keithley2450, Keithley2470
 from instruments.simulated.twins.keithley2600 import Keithley2635B, Keithley2636B
 from instruments.simulated.twins.keithley6517b import Keithley6517B
-from instruments.simulated.twins.lakeshore import LakeShore331, LakeShore335, LakeShore336
-from instruments.simulated.twins.lcr import E4980A, E4980AL, Hp4284A
+from instruments.simulated.twins.lakeshore331 import LakeShore331
+from instruments.simulated.twins.lakeshore336 import LakeShore335, LakeShore336
 from instruments.simulated.twins.oxford import Itc503, MercuryItc
 from instruments.simulated.twins.switches import Keithley707B, Keithley708B, RelayBox
 from instruments.spec import InstrumentSpec

@@ -24,6 +24,7 @@ class Keithley2400(ConcurrentSourceMeter):
     current_ranges = decades(
         300e-12, 700e-12, 6e-9, 60e-9, 600e-9, 6e-6, 570e-6, lowest_A=1e-6, noise_A=5e-12
     )
+    unlocked_V = math.inf
     element_names = ("VOLTage", "CURRent", "RESistance", "TIME", "STATus")
     usual_functions = frozenset({"CURR:DC"})
 
@@ -45,12 +46,14 @@ class Keithley2400(ConcurrentSourceMeter):
     arm_source = Choice(":ARM[:SEQuence[1]][:LAYer[1]]:SOURce", "IMMediate", "BUS", "TIMer")
     auto_zero = Flag(":SYSTem:AZERo[:STATe]", True)
     beeper = Flag(":SYSTem:BEEPer:STATe", True)
+    auto_line_frequency = Flag(":SYSTem:LFRequency:AUTO", True)
     scpi_protocol = Flag(":SYSTem:MEP[:STATe]", True)
     display = Flag(":DISPlay:ENABle", True)
 
     @property
     def needs_interlock(self) -> bool:
-        return self.interlock_required or super().needs_interlock
+        """Its output-enable line has nothing to do with the voltage, and a reset disables it."""
+        return self.interlock_required
 
     def leave_odd(self) -> None:
         super().leave_odd()

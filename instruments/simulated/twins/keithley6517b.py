@@ -62,6 +62,10 @@ class Keithley6517B(ScpiSource):
     trigger_delay_s = Real(":TRIGger[:SEQuence[1]]:DELay", 0, 0, 999999.999)
     display = Flag(":DISPlay:ENABle", True)
 
+    def power_on(self) -> None:
+        super().power_on()
+        self.continuous = True
+
     def reset(self) -> None:
         super().reset()
         self._function = "VOLT:DC"
@@ -149,12 +153,16 @@ class Keithley6517B(ScpiSource):
 
     @command("(:FETCh|[:SENSe[1]]:DATA[:LATest])?")
     def fetch(self) -> str:
+        if self.continuous and not self.last:
+            self.acquire()
         return self._format(self.hand_over()[-1])
 
     @command(":READ?")
     def read(self) -> str:
         if self.trigger_source in ("BUS", "HOLD"):
             raise Rejected(-214)
+        if self.continuous:
+            self.reject(":READ?", Rejected(-213))
         self.acquire(1, self.trigger_delay_s)
         return self.fetch()
 

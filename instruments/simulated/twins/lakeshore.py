@@ -1,4 +1,4 @@
-"""Lake Shore 331, 335 and 336. They have no error queue: a refusal only sets an event bit."""
+"""What Lake Shore controllers share. They have no error queue: a refusal sets an event bit."""
 
 import math
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from instruments.simulated.stage import FULL_POWER_W
 from instruments.simulated.twins.controller import ControllerTwin
 from instruments.simulated.twins.scpi import CommonTwin, command
-from instruments.simulated.twins.settings import Rejected, Whole, choose, number, within
+from instruments.simulated.twins.settings import Whole, choose, number, within
 
 _CELSIUS_ZERO_K = 273.15
 _CURVE_TOP_K = 500.0
@@ -14,7 +14,7 @@ _KELVIN, _CELSIUS = 1, 2
 _CLOSED_LOOP, _OPEN_LOOP = 1, 3
 
 
-def _whole(text: str, lowest: int, highest: int) -> int:
+def whole(text: str, lowest: int, highest: int) -> int:
     return round(within(number(text), lowest, highest))
 
 
@@ -30,7 +30,7 @@ class _Loop:
     pid: list[float] = field(default_factory=lambda: [50.0, 20.0, 0.0])
 
 
-class _LakeShore(ControllerTwin, CommonTwin):
+class LakeShore(ControllerTwin, CommonTwin):
     ending = "\r\n"
     keeps_path = False
     quiet_s = 0.045
@@ -51,6 +51,7 @@ class _LakeShore(ControllerTwin, CommonTwin):
     def leave_odd(self) -> None:
         super().leave_odd()
         self.wired.ramping, self.wired.rate_K_min, self.wired.mode = 1, 0.1, _OPEN_LOOP
+        self.wired.manual_percent = 40.0
         self.stage.head_for(400.0)
 
     def reset(self) -> None:
@@ -67,7 +68,7 @@ class _LakeShore(ControllerTwin, CommonTwin):
         return super().dispatch(header, parameters)
 
     def loop(self, text: str) -> _Loop:
-        return self.loops[_whole(text, 1, self.outputs)]
+        return self.loops[whole(text, 1, self.outputs)]
 
     def input(self, text: str) -> str:
         return choose(text, *self.inputs)
@@ -77,8 +78,9 @@ class _LakeShore(ControllerTwin, CommonTwin):
         if self.heater_blocked or self.is_dead(loop.input):
             loop.range = 0
         available_W = FULL_POWER_W * 10.0 ** (loop.range - 3) if loop.range and loop.mode else 0.0
-        manual_W = available_W * loop.manual_percent / 100 if loop.mode == _OPEN_LOOP else None
-        self.stage.set_heater(available_W, manual_W)
+        # In closed loop the manual output is added to the loop's own.
+        self.stage.added_W = manual_W = available_W * loop.manual_percent / 100
+        self.stage.set_heater(available_W, manual_W if loop.mode == _OPEN_LOOP else None)
 
     def _zero_K(self, loop: _Loop) -> float:
         return _CELSIUS_ZERO_K if self.units.get(loop.input) == _CELSIUS else 0.0
@@ -125,7 +127,7 @@ class _LakeShore(ControllerTwin, CommonTwin):
         rate_K_min = loop.rate_K_min if rate is None else number(rate)
         if rate_K_min:
             within(rate_K_min, 0.1, 100)
-        loop.ramping, loop.rate_K_min = _whole(on, 0, 1), rate_K_min
+        loop.ramping, loop.rate_K_min = whole(on, 0, 1), rate_K_min
         if loop is self.wired:
             self.stage.head_for(self.stage.target_K, rate_K_min * loop.ramping)
 
@@ -166,7 +168,7 @@ class _LakeShore(ControllerTwin, CommonTwin):
 
     @command(":CRVHDR?")
     def curve_header(self, curve: str) -> str:
-        _whole(curve, 1, 59)
+        whole(curve, 1, 59)
         return f"DT-670         ,STANDARD  ,2,{_CURVE_TOP_K:+08.3f},1"
 
     def heater_percent(self, loop: _Loop) -> str:
@@ -175,130 +177,3 @@ class _LakeShore(ControllerTwin, CommonTwin):
 
     def heater_error(self, loop: _Loop) -> str:
         return str(int(loop is self.wired and "heater_dropout" in self.troubles))
-
-
-class LakeShore331(_LakeShore):
-    identity = "LSCI,MODEL331S,373212,120407"
-    framing = (9600, 7, "odd")
-
-    def execute(self, message: str) -> str | None:
-        """It takes one query and 64 characters a line."""
-        if len(message) > 64:
-            self.reject(message, Rejected(-102))
-            return None
-        reply = super().execute(message)
-        return reply and reply.rpartition(";")[2]
-
-    @command(":RANGE")
-    def set_range(self, heater_range: str, *_: str) -> None:
-        """Extra parameters are ignored, so a 335's "off", ``RANGE 1,0``, selects the low range."""
-        self.loops[1].range = _whole(heater_range, 0, 3)
-        self.regulate()
-
-    @command(":RANGE?")
-    def range(self, *_: str) -> str:
-        return str(self.loops[1].range)
-
-    @command(":HTR?")
-    def heater(self, *_: str) -> str:
-        return self.heater_percent(self.loops[1])
-
-    @command(":HTRST?")
-    def heater_status(self, *_: str) -> str:
-        return self.heater_error(self.loops[1])
-
-    @command(":CSET")
-    def set_control(self, output: str, name: str, units: str = "1", *_: str) -> None:
-        loop, name = self.loop(output), self.input(name)
-        loop.input, self.units[name] = name, _whole(units, 1, 3)
-        self.regulate()
-
-    @command(":CSET?")
-    def control(self, output: str) -> str:
-        loop = self.loop(output)
-        return f"{loop.input},{self.units[loop.input]},0,2"
-
-    @command(":CMODE")
-    def set_mode(self, output: str, mode: str) -> None:
-        self.loop(output).mode = _whole(mode, 1, 6)
-        self.regulate()
-
-    @command(":CMODE?")
-    def mode(self, output: str) -> str:
-        return str(self.loop(output).mode)
-
-
-class LakeShore335(_LakeShore):
-    identity = "LSCI,MODEL335,1234567/1234567,1.0"
-    framing = (57600, 7, "odd")
-
-    def install(self) -> None:
-        super().install()
-        self.limits_K = dict.fromkeys(self.inputs, 0.0)
-
-    @command(":RANGE")
-    def set_range(self, output: str, heater_range: str) -> None:
-        highest = 3 if _whole(output, 1, self.outputs) <= 2 else 1
-        self.loop(output).range = _whole(heater_range, 0, highest)
-        self.regulate()
-
-    @command(":RANGE?")
-    def range(self, output: str) -> str:
-        return str(self.loop(output).range)
-
-    @command(":HTR?")
-    def heater(self, output: str) -> str:
-        return self.heater_percent(self.loop(output))
-
-    @command(":HTRST?")
-    def heater_status(self, output: str) -> str:
-        return self.heater_error(self.loop(output))
-
-    @command(":OUTMODE")
-    def set_mode(self, output: str, mode: str, source: str, power_up: str) -> None:
-        loop, index = self.loop(output), _whole(source, 0, len(self.inputs))
-        _whole(power_up, 0, 1)
-        loop.mode, loop.input = _whole(mode, 0, 5), ("-" + self.inputs)[index]
-        self.regulate()
-
-    @command(":OUTMODE?")
-    def mode(self, output: str) -> str:
-        loop = self.loop(output)
-        return f"{loop.mode},{self.inputs.find(loop.input) + 1},0"
-
-    @command(":INTYPE")
-    def set_input_type(
-        self, name: str, _type: str, _auto: str, _range: str, _emf: str, units: str
-    ) -> None:
-        self.units[self.input(name)] = _whole(units, 1, 3)
-
-    @command(":INTYPE?")
-    def input_type(self, name: str) -> str:
-        return f"1,0,0,0,{self.units[self.input(name)]}"
-
-    @command(":TLIMIT")
-    def set_limit(self, name: str, limit: str) -> None:
-        self.limits_K[self.input(name)] = within(number(limit), 0, 2999)
-        live_K = [limit_K for one, limit_K in self.limits_K.items() if not self.is_dead(one)]
-        self.stage.limit_K = min(filter(None, live_K), default=math.inf)
-
-    @command(":TLIMIT?")
-    def limit(self, name: str) -> str:
-        return f"{self.limits_K[self.input(name)]:+07.1f}"
-
-    @command(":EMUL")
-    def set_emulation(self, mode: str, _scaling: str = "0") -> None:
-        if self.outputs > 2:
-            raise Rejected(-113)
-        _whole(mode, 0, 0)
-
-    @command(":EMUL?")
-    def emulation(self) -> str:
-        self.set_emulation("0")
-        return "0,0"
-
-
-class LakeShore336(LakeShore335):
-    identity = "LSCI,MODEL336,LSA133P/#######,2.9"
-    inputs = "ABCD"
-    outputs = 4

@@ -141,12 +141,13 @@ class MercuryItc(_Oxford):
     def power_on(self) -> None:
         super().power_on()
         self._heater = str(getattr(self.spec, "heater", "MB0.H1")).upper()
-        self._switches = {"RENA": False, "PIDT": False, "FAUT": False}
+        self._switches = {"RENA": False, "PIDT": False, "FAUT": False, "SWMD": False}
         self._rate_K_min = 1.0
 
     def leave_odd(self) -> None:
         super().leave_odd()
-        self._switches["RENA"], self._rate_K_min = True, 0.1
+        self._switches |= {"RENA": True, "SWMD": True}
+        self._rate_K_min = 0.1
 
     def execute(self, message: str) -> str | None:
         self.spend(_REPLY_S)
@@ -212,7 +213,9 @@ class MercuryItc(_Oxford):
         elif path in self._switches and text in ("ON", "OFF"):
             self._switches[path] = text == "ON"
         elif path == "TSET":
-            target_K = within(number(text, "K"), 0, _HIGHEST_K)
+            wanted_K = within(number(text, "K"), 0, _HIGHEST_K)
+            # A running sweep table overwrites the setpoint.
+            target_K = target_K if self._switches["SWMD"] else wanted_K
         elif path == "RSET":
             self._rate_K_min = within(number(text), 0, 100)
         elif path == "HSET":

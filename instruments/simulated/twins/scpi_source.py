@@ -41,6 +41,10 @@ class ScpiSource(SourceMeterTwin, ScpiTwin):
         self.outgoing = self.last[-1].logged
         return self.last
 
+    @command("*OPT?")
+    def options(self) -> str:
+        return "0"
+
     @command(":ABORt")
     def abort(self, *_: str) -> None:
         """Readings are complete by the time that the next command is looked at."""

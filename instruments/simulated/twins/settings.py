@@ -145,8 +145,13 @@ class Choice(Setting[str]):
         return choose(text, *self.options)
 
 
-@cache
 def settings_of(twin_class: type) -> dict[str, Setting[Any]]:
+    """A twin's declared settings by attribute name, the inherited ones included."""
+    return _find_settings(twin_class)
+
+
+@cache
+def _find_settings(twin_class: type) -> dict[str, Setting[Any]]:
     members = {name: getattr(twin_class, name) for name in dir(twin_class)}
     return {name: member for name, member in members.items() if isinstance(member, Setting)}
 

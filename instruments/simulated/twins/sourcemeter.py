@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple
 
 from instruments.simulated.bench import Drive, LoggedReading, OperatingPoint
 from instruments.simulated.faults import Fault
@@ -57,6 +57,8 @@ class SourceMeterTwin(Twin):
     voltage_ranges: tuple[float, ...]
     high_voltage_current_A = 0.105
     """What is left of the current on the ranges above 20 V."""
+    unlocked_V = 42.0
+    """The most that it gives while the interlock is open."""
     channels = 1
     digits = 7
 
@@ -74,7 +76,7 @@ class SourceMeterTwin(Twin):
         """A second channel is a twin of its own, with nothing on its terminals."""
         self.offset_share = self.random.uniform(-_OFFSET_SHARE, _OFFSET_SHARE)
         self.kind = "iv" if self.role == "smu" else None
-        self.spare: Self | None = None
+        self.spare: Any = None
         if self.channels > 1 and self.role == "smu":
             self.spare = type(self)(self.model, "spare channel", self.spec, self.bench, 0)
         super().install()
@@ -160,7 +162,7 @@ class SourceMeterTwin(Twin):
         if not self.sources_voltage:
             voltage_V = math.copysign(self.limit_V, self.level_A)
             return Drive(True, voltage_V, abs(self.level_A), 0.0, self.four_wire)
-        highest_V = self.protection_V if self.interlock_closed else min(self.protection_V, 42.0)
+        highest_V = min(self.protection_V, math.inf if self.interlock_closed else self.unlocked_V)
         voltage_V = min(max(self.level_V, -highest_V), highest_V)
         return Drive(True, voltage_V, self.clamp_A(), 0.0, self.four_wire)
 
