@@ -57,6 +57,9 @@ class MercuryITC(Oxford):
         # Each sensor has a loop of its own, so there is nothing to tie; just see that it exists.
         self._is_regulating()
         self.require_possible(self._review_heater())
+        # A running sweep table would override the setpoint. Early firmware has none, and refuses.
+        if self._exchange(f"READ:{self._loop}:SWMD", str) == "ON":
+            self._set_loop("SWMD", "OFF")
 
     def begin_ramp(self, ramp: Ramp) -> None:
         self._set_loop("RENA", "OFF")

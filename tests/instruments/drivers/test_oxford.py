@@ -127,6 +127,8 @@ def test_the_mercury_ramps_by_itself():
         {idn("mercuryitc")}
         {reads("ENAB", "OFF")}
         {reads("HTR", "MB0.H1")}
+        {reads("SWMD", "ON")}
+        {sets("SWMD:OFF")}
         {READ_MERCURY}330.0725K
         {sets("RENA:OFF", "TSET:330.072", "PIDT:OFF", "P:5", "I:1.5", "D:0")}
         SET:DEV:MB0.H1:HTR:VLIM:12.65 -> STAT:SET:DEV:MB0.H1:HTR:VLIM:12.65:VALID
@@ -154,6 +156,7 @@ def test_a_mercury_refusal_is_never_a_success(refusal):
     script = f"""
         {idn("mercuryitc")}
         {reads("ENAB", "OFF")}
+        {reads("SWMD", refusal)}
         {READ_MERCURY}{refusal}
         {READ_MERCURY}80.0K
         SET:{LOOP}:RENA:OFF -> STAT:SET:{LOOP}:RENA:OFF:{refusal}
