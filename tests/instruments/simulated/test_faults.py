@@ -58,6 +58,14 @@ def test_a_late_reply_answers_the_next_query_until_the_link_is_reopened(smu_lab)
     assert lab.open().ask("*LANG?") == "SCPI"
 
 
+def test_a_reply_that_is_late_by_a_given_time_arrives_then(smu_lab):
+    lab, smu = smu_lab
+    lab.inject("late_reply", size=1.5)
+    start_s = lab.clock.monotonic()
+    assert smu.ask("*IDN?") == IDENTITY
+    assert lab.clock.monotonic() - start_s == approx(1.5, abs=0.01)
+
+
 def test_a_garbled_reading_is_no_number_and_is_not_counted_as_delivered(smu_lab):
     lab, smu = smu_lab
     readings = lab.station.audit.log_readings()
