@@ -1,0 +1,169 @@
+"""One table's curves, cut into single sweeps."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.readers import grouping, limits, temperature
+from analysis.readers.columns import OVERFLOW, Column
+from analysis.readers.conditions import Stated
+from analysis.readers.curves import Curve
+from analysis.readers.dialects import is_own_sweep
+from analysis.readers.grouping import Rows
+from analysis.readers.headings import Role
+from analysis.readers.quantities import in_si
+from analysis.readers.temperature import Temperature
+from analysis.readers.units import Unit
+from analysis.sweep import Array, Kind
+
+_DIODE_COLUMN = re.compile(r"(?:diode|device|sample|dut|die|contact|pad)[ _]?(?:id|name|no\.?|#)?")
+_STATUSES = {"ok", "compliance", "overflow", "overload", "no-data", "sensor-fault"}
+_FLAG_COLUMNS = {"source limit", "compliance", "in compliance"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Piece:
+    """The readings of one sweep in SI units, before the header and the options have their say."""
+
+    curve: Curve
+    kind: Kind
+    voltage_V: Array
+    signal: Array
+    loss: Array
+    frequency_Hz: Array
+    status: tuple[str, ...] | None
+    measured: Temperature | None
+    heading_temperature: Stated | None
+    diode: str
+    label: str
+    lines: tuple[int, int]
+
+
+def cut(curves: list[Curve], columns: list[Column], degrees: Unit | None) -> list[Piece]:
+    """``degrees`` is the user's unit for temperatures that have none."""
+    pieces: list[Piece] = []
+    for role in (Role.CURRENT, Role.CAPACITANCE):
+        alike = [curve for curve in curves if curve.signal.role is role]
+        for curve, stated in zip(alike, temperature.in_headings(alike, degrees), strict=True):
+            name = (curve.signal.title or str(curve.signal)) if len(alike) > 1 else ""
+            pieces += _cut_curve(curve, columns, degrees, stated, name)
+            limits.require_within(len(pieces), limits.MOST_SWEEPS, "sweeps")
+    return pieces
+
+
+def _cut_curve(
+    curve: Curve, columns: list[Column], degrees: Unit | None, stated: Stated | None, name: str
+) -> Iterator[Piece]:
+    table = curve.signal.table
+    nothing = np.full(len(table.indices), np.nan)
+    voltage_V, signal, loss, frequency_Hz = (
+        in_si(column) if column else nothing
+        for column in (curve.voltage, curve.signal, curve.loss, curve.frequency)
+    )
+    frequency_Hz = grouping.filled_down(np.where(frequency_Hz > 0, frequency_Hz, np.nan))
+    temperature_K, remark = _temperatures(curve.temperature, degrees) or (nothing, "")
+    status = _statuses(curve.signal, columns)
+    is_own = is_own_sweep(table.grid)
+    has_place = np.isfinite(voltage_V if curve.voltage else frequency_Hz)
+    rows = np.flatnonzero(has_place & (np.isfinite(signal) | (status != "ok")) | is_own)
+    if not rows.size:
+        return
+    kind = _kind(curve, voltage_V[rows], frequency_Hz[rows])
+    diodes = _diodes(columns)
+    groups = [rows]
+    if not is_own:
+        swept, held = (frequency_Hz, voltage_V) if kind == "cf" else (voltage_V, frequency_Hz)
+        swept = np.log(swept) if kind == "cf" else swept
+        groups = _groups(rows, diodes, temperature_K, swept, held)
+    for group in groups:
+        words = tuple(status[group].tolist())
+        measured = temperature.from_readings(temperature_K[group], str(curve.temperature), remark)
+        yield Piece(
+            curve=curve,
+            kind=kind,
+            voltage_V=voltage_V[group],
+            signal=signal[group],
+            loss=loss[group],
+            frequency_Hz=frequency_Hz[group],
+            status=words if is_own or set(words) != {"ok"} else None,
+            measured=measured,
+            heading_temperature=stated,
+            diode=str(diodes[group[0]]),
+            label=name,
+            lines=(table.indices[group[0]] + 1, table.indices[group[-1]] + 1),
+        )
+
+
+def _groups(
+    rows: Rows, diodes: np.ndarray, temperature_K: Array, swept: Array, held: Array
+) -> list[Rows]:
+    groups = grouping.by_value(rows, diodes)
+    groups = [part for g in groups for part in grouping.by_temperature(g, temperature_K, swept)]
+    if _levels(held[rows]) < len(rows) / 2:
+        groups = [part for group in groups for part in grouping.by_value(group, _rounded(held))]
+    limits.require_within(len(groups), limits.MOST_SWEEPS, "sweeps")
+    return [part for group in groups for part in grouping.by_restart(group, swept)]
+
+
+def _rounded(values: Array) -> Array:
+    """To a millivolt, or three figures of a frequency: a meter reads back what it holds."""
+    values = np.nan_to_num(values)
+    step = 10 ** np.floor(np.log10(np.maximum(np.abs(values), 0.1)) - 2 + 1e-3)
+    return np.round(np.round(values / step) * step, 6)
+
+
+def _levels(values: Array) -> int:
+    return len(np.unique(_rounded(values)))
+
+
+def _kind(curve: Curve, voltage_V: Array, frequency_Hz: Array) -> Kind:
+    if curve.signal.role is Role.CURRENT:
+        return "iv"
+    is_cf = curve.voltage is None or _levels(frequency_Hz) > _levels(voltage_V)
+    return "cf" if is_cf else "cv"
+
+
+def _temperatures(column: Column | None, degrees: Unit | None) -> tuple[Array, str] | None:
+    if column is None or not column.finite.size:
+        return None
+    values, remark = in_si(column), ""
+    if not column.heading.unit:
+        if not column.finite.any():  # No sensor.
+            return None
+        usual = np.percentile(column.finite, [2, 98], method="nearest")
+        unit, remark = temperature.unit_for(usual, str(column), degrees)
+        values = values * unit.factor + unit.offset
+    if column.heading.unit and column.finite.min() < 0 and np.nanmin(values) < 0:
+        raise InputError(f'{column} goes below 0 K. If it is in °C, say so: --columns "T:C".')
+    # A controller answers 0 K for a sensor that it cannot read.
+    return np.where(values > 0, values, np.nan), remark
+
+
+def _diodes(columns: list[Column]) -> np.ndarray:
+    table = columns[0].table
+    for column in columns:
+        if not column.role and _DIODE_COLUMN.fullmatch(column.title.lower()):
+            names = table.cells(column.index)
+            if 1 < len(set(names)) <= len(names) / 3 and all(names):
+                return np.array(names, dtype=object)
+    return np.full(len(table.indices), "")
+
+
+def _statuses(signal: Column, columns: list[Column]) -> np.ndarray:
+    table = signal.table
+    status = np.full(len(table.indices), "ok", dtype=object)
+    status[np.abs(signal.numbers.values) >= OVERFLOW] = "overflow"
+    for column in columns:
+        title = column.title.lower()
+        if title != "status" and title not in _FLAG_COLUMNS:
+            continue
+        words = np.array([cell.lower() for cell in table.cells(column.index)], dtype=object)
+        if title in _FLAG_COLUMNS:
+            status[np.isin(words, ["t", "true", "yes"])] = "compliance"
+        else:
+            is_known = np.array([word in _STATUSES and word != "ok" for word in words])
+            status[is_known] = words[is_known]
+    return status
