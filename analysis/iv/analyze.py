@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.constants import Constants, resolve
-from analysis.iv import screening, verdict
+from analysis.iv import screening, verdict, zero_bias
 from analysis.iv.best import BestFit, fit_best
 from analysis.iv.branch import forward_branch
 from analysis.iv.cleaning import FEWEST_POINTS, Record, clean
@@ -74,8 +74,10 @@ def analyze_iv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
             record.doubts += verdict.doubts_about_fit(fitted.best, best, fitted.forward)
             verdict.compare_methods(best, methods, record)
         record.notes += reasons_for_nulls(constants, sample.structure == "pn")
+        if sweep.per_area:
+            record.notes.append("The file holds densities: currents are in A/cm², Rs in Ω cm².")
     except Refusal as reason:
-        refusal, record.notes = [str(reason)], []
+        refusal, record.notes = [screening.with_likely_cause(str(reason), sweep)], []
     return SweepResult(
         sweep=sweep,
         sample=sample,
@@ -120,9 +122,8 @@ def _fit(sweep: Sweep, sample: Sample, constants: Constants, record: Record) -> 
     polarity = record.polarity or 1
     screening.require_signal(points)
     noise = noise_of_readings(*merge_repeats(points.voltage, points.current))
-    at_zero = screening.zero_bias_current(points, noise)
-    if at_zero is not None:
-        record.doubts.append(verdict.doubt_about_zero_bias(at_zero))
+    if lit := zero_bias.doubt_about_zero_bias(points, noise):
+        record.doubts.append(lit)
     screening.require_diode(points, sweep.per_area)
     loop = hysteresis(points, noise, polarity)
     points = keep_one_direction(points, loop, record)
@@ -133,10 +134,13 @@ def _fit(sweep: Sweep, sample: Sample, constants: Constants, record: Record) -> 
     best = fit_best(
         forward,
         noise,
-        screening.reading_at_zero(points),
+        zero_bias.reading_at_zero(points),
         float(thermal_energy_eV(temperature)) if temperature else None,
         _chosen_window(sweep.window_V, polarity * forward.voltage),
     )
+    # On a coarse sweep only the fit tells the noise from the curve's own steps.
+    if not lit and (lit := zero_bias.doubt_about_zero_bias(points, best.noise)):
+        record.doubts.append(lit)
     verdict.require_exponential(best, forward)
     summary = summarise(best, forward, constants, polarity)
     summary = replace(summary, curves=best_curves(best, forward, sweep, polarity))

@@ -1,5 +1,6 @@
 """The best fit: the widest window that one circuit describes, and that circuit."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -45,9 +46,10 @@ class BestFit(NamedTuple):
 
     def has(self, index: int) -> bool:
         """Whether the fit added this part. An offset counts only where it is significant."""
-        found = self.estimate(index)
-        significant = abs(found.value) > 3 * min(found.stderr, 2 * self.noise.floor)
-        return index in self.free and (index != OFFSET or significant)
+        if index != OFFSET:
+            return index in self.free
+        offset = self.estimate(OFFSET)
+        return abs(offset.value) > 3 * min(offset.stderr, 2 * self.noise.floor)
 
     @property
     def nkT(self) -> Estimate:
@@ -60,15 +62,22 @@ def fit_best(
     """Fit the forward points, in the given window or in one of the fit's own choosing."""
     whole = np.ones(forward.size, dtype=bool) if window is None else window
     seed = find_seed(forward.take(whole), noise, offset)
-    chosen = whole
-    solution, noise = _fit_window(seed, forward.take(whole), noise, kT)
-    if window is None and not _describes(solution, noise):
-        for narrower in _narrower_windows(seed, forward, noise):
-            chosen = narrower
+    widest, noise = _fit_window(seed, forward.take(whole), noise, kT)
+    solution, chosen = widest, whole
+    if window is None and not _describes(widest, noise):
+        for chosen in _narrower_windows(seed, forward, noise):
             solution, local = _fit_window(seed, forward.take(chosen), noise, kT)
             if _describes(solution, local):
                 break
+    # A meter's range changes are misfit too, but no reason to give up points.
+    if _same_diode(solution.circuit, widest.circuit):
+        solution, chosen = widest, whole
     return _finish(solution, forward, chosen, noise)
+
+
+def _same_diode(one: Circuit, other: Circuit) -> bool:
+    same_slope = math.isclose(one.nkT, other.nkT, rel_tol=_HARMLESS_MISFIT / 3)
+    return same_slope and math.isclose(one.resistance, other.resistance, rel_tol=_HARMLESS_MISFIT)
 
 
 def _fit_window(
@@ -115,7 +124,7 @@ def _constant_resistance(seed: Seed, forward: Points, noise: Noise) -> tuple[Mas
     below_top, diode = np.ones(forward.size, dtype=bool), seed.circuit
     for end in (np.inf, *_WINDOW_ENDS):
         drop = current(diode.main_diode(), forward.voltage) * diode.resistance / diode.nkT
-        last = max(np.count_nonzero(drop <= end), int(np.argmax(upper)) + _FEWEST_IN_WINDOW)
+        last = max(int(np.sum(drop <= end)), int(np.argmax(upper)) + _FEWEST_IN_WINDOW)
         below_top = np.arange(forward.size) < last
         points = forward.take(upper & below_top)
         scale = scatter(evaluate(diode, DIODE, points, noise), noise)
@@ -136,6 +145,9 @@ def _finish(solution: Solution, forward: Points, window: Mask, noise: Noise) -> 
     scale *= 3
     solution = solve(solution.circuit, solution.free, points, noise, scale)
     matrix = _covariance(solution)
+    if OFFSET not in solution.free:
+        # It is then the reading at 0 V.
+        matrix[OFFSET, OFFSET] = noise.floor**2
     resistance, stderr = solution.circuit.resistance, np.sqrt(matrix[RESISTANCE, RESISTANCE])
     limit = None if resistance > 2 * stderr else float(max(resistance, 0.0) + 2 * stderr)
     if resistance < 0:

@@ -43,7 +43,6 @@ def clean(sweep: Sweep, polarity: Polarity, record: Record) -> Points:
     if _is_pinned(points):
         record.exclude("compliance", points.row)
         raise Refusal(_all_at_compliance(points.current))
-    points = _drop_repeats(points, record)
     points, notes = restore_signs(points.by_voltage())
     record.notes += notes
     record.polarity = {"positive": 1, "negative": -1}.get(polarity) or detect_polarity(points)
@@ -52,6 +51,7 @@ def clean(sweep: Sweep, polarity: Polarity, record: Record) -> Points:
     points = _drop_lost_contact(points, record)
     points = record.drop(points, "compliance", _plateau(points.voltage, points.current))
     points = record.drop(points, "compliance", _reverse_plateau(points))
+    points = _drop_repeats(points.take(np.argsort(points.row)), record).by_voltage()
     _require_enough(points, record)
     return points
 
@@ -100,7 +100,8 @@ def _is_pinned(points: Points) -> bool:
     size = np.abs(points.current)
     level = np.median(size)
     free = np.abs(size - level) > 5e-3 * level
-    return bool(level > 1e-9 and free.sum() < min(FEWEST_POINTS, 0.2 * points.size))
+    is_limit = level > 1e-9 and size.max() < 1.5 * level
+    return bool(is_limit and free.sum() < min(FEWEST_POINTS, 0.2 * points.size))
 
 
 def _drop_repeats(points: Points, record: Record) -> Points:
@@ -109,23 +110,35 @@ def _drop_repeats(points: Points, record: Record) -> Points:
         return points
     moved = np.diff(points.voltage)
     steps = np.abs(np.diff(points.current))
-    resolution = steps[steps > 0].min(initial=np.inf)
+    resolution = np.maximum(steps[steps > 0].min(initial=np.inf), _last_digit(points.current)[1:])
     stale = (steps == 0) & (moved != 0)
     stale &= np.minimum(np.roll(steps, 1), np.roll(steps, -1)) > 20 * resolution
     # A second reading at the old voltage is not an exact copy, but stands out of a smooth curve.
     slope = np.nan_to_num(np.diff(np.log(np.abs(points.current))) / moved, posinf=0, neginf=0)
-    usual = np.abs(median_filter(slope, size=7, mode="mirror"))
-    roughness = median_filter(np.abs(np.diff(slope, append=slope[-2])), size=11, mode="mirror")
-    stalled = (np.abs(slope) < 0.15 * usual) & (roughness < 0.12 * usual) & (moved != 0)
-    before, after = np.abs(np.roll(slope, 1)), np.abs(np.roll(slope, -1))
-    stalled &= np.minimum(before, after) > 0.5 * usual
+    usual = median_filter(slope, size=7, mode="mirror")
+    roughness = median_filter(np.abs(np.diff(slope, append=slope[-2])), size=21, mode="mirror")
+    stalled = (np.abs(slope) < 0.15 * usual) & (roughness < 0.1 * usual) & (moved != 0)
+    before, after = np.roll(slope, 1), np.roll(slope, -1)
+    stalled &= (np.abs(before - usual) < 0.3 * usual) & (after > 0.5 * usual)
+    stalled &= usual * np.abs(moved * points.current[1:]) > 5 * resolution
     stalled[[0, -1]] = False
     if np.any(lagging := stalled & (after < 1.5 * usual)):
+        where = (record.polarity or 1) * points.voltage[1:][lagging][0]
         record.doubts.append(
-            f"The reading at {points.voltage[1:][lagging][0]:.3g} V repeats the one before, and "
-            "the curve goes on one step late: the voltages after it may be one step out."
+            f"The reading at {where:.3g} V repeats the one before, and the curve goes on one step "
+            "late: the voltages after it may be one step out."
         )
     return record.drop(points, "repeated reading", np.r_[False, stale | stalled])
+
+
+def _last_digit(current: Array) -> Array:
+    """The worth of each reading's last digit, where they were written with only a few."""
+    decade = 10 ** np.floor(np.log10(np.maximum(np.abs(current), 1e-300)))
+    for digits in range(1, 6):
+        count = current / decade * 10**digits
+        if np.all(np.abs(count - np.round(count)) < 1e-6):
+            return decade / 10**digits
+    return np.zeros_like(current)
 
 
 def _drop_lost_contact(points: Points, record: Record) -> Points:
@@ -174,6 +187,10 @@ def _plateau(voltage: Array, current: Array) -> Mask:
 
 def _reverse_plateau(points: Points) -> Mask:
     """Reverse current may be flat by nature, so only a plateau at the forward level counts."""
-    if points.size < FEWEST_POINTS or -points.current[0] < 0.9 * points.current.max():
-        return np.zeros(points.size, dtype=bool)
+    nowhere = np.zeros(points.size, dtype=bool)
+    if points.size < FEWEST_POINTS:
+        return nowhere
+    level, photocurrent = -points.current[0], -np.interp(0.0, points.voltage, points.current)
+    if level < max(0.9 * points.current.max(), 20 * photocurrent):
+        return nowhere
     return _plateau(-points.voltage[::-1], -points.current[::-1])[::-1]

@@ -6,8 +6,10 @@ from analysis.iv.points import ZERO_V, Points, despike, outline, stretch_slopes
 from analysis.sweep import Array
 
 _CLEAR_RATIO = 1.5
+_CONDUCTING = 1e-3
 _DIODE_SLOPE_PER_V = 5.0
 _HIGHEST_TURN_ON_V = 4.0
+_LEAST_PHOTOVOLTAGE_V = 0.1
 
 
 def restore_signs(points: Points) -> tuple[Points, list[str]]:
@@ -32,7 +34,10 @@ def detect_polarity(points: Points) -> int:
     reach = min(voltage[-1], -voltage[0])
     if reach <= ZERO_V:
         return 1 if voltage[-1] >= -voltage[0] else -1
-    current = current - np.interp(0.0, voltage, current)
+    at_zero = float(np.interp(0.0, voltage, current))
+    if _is_photovoltaic(voltage, current, at_zero):
+        return 1 if at_zero < 0 else -1
+    current = current - at_zero
     floor = max(10 * _scatter(current[np.abs(voltage) <= reach]), 1e-300)
     # Compare at equal bias: breakdown at −100 V can carry more than the forward branch at 1 V.
     bias = reach * np.linspace(0.1, 1.0, 10)
@@ -48,7 +53,16 @@ def detect_polarity(points: Points) -> int:
         _steepness((side * voltage)[::side], (side * current)[::side], floor)
         for side in (by_ratio, by_size)
     )
-    return by_ratio if short > max(long, _DIODE_SLOPE_PER_V) else by_size
+    # Sharp breakdown can be steeper still, but leakage never comes near the largest current.
+    conducts = (by_ratio * current).max() > _CONDUCTING * np.abs(current).max()
+    return by_ratio if short > _DIODE_SLOPE_PER_V and (short > long or conducts) else by_size
+
+
+def _is_photovoltaic(voltage: Array, current: Array, at_zero: float) -> bool:
+    """A strong current at 0 V that a clear bias cancels. That bias is a forward one."""
+    cancelled = voltage[current * at_zero < 0]
+    strong = abs(at_zero) > max(0.05 * np.abs(current).max(), 10 * _scatter(current))
+    return bool(strong and cancelled.size and np.abs(cancelled).min() > _LEAST_PHOTOVOLTAGE_V)
 
 
 def _steepness(voltage: Array, current: Array, floor: float) -> float:

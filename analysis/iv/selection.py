@@ -10,12 +10,14 @@ from analysis.iv.solver import Solution, evaluate, solve
 
 # The fall in χ² that earns a place in the circuit.
 _GAIN_FOR_SHUNT = 9.0
-_GAIN_FOR_FORM = 9.0
+_GAIN_FOR_FORM = 5.0
 _GAIN_FOR_PATCH = 16.0
 # Residuals more structured than this are worth the time that a second diode takes.
 _SUSPICIOUS = 3.5
 _POINTS_A_PARAMETER = 2
 _FLATTEST_PATCH = 8.0
+# A second diode about as steep as the first can mimic an Rs that changes, unless it stands out.
+_PARALLEL_PATCH, _STANDS_OUT = 1.3, 0.8
 
 
 def select_circuit(
@@ -135,5 +137,7 @@ def _is_leakage(solution: Solution, points: Points, noise: Noise) -> bool:
     if circuit.patch_nkT > _FLATTEST_PATCH * circuit.nkT or not np.any(before_bend & (share < 0.2)):
         return False
     largest = share[before_bend].max()
+    if 0 < circuit.patch_nkT < _PARALLEL_PATCH * circuit.nkT and largest < _STANDS_OUT:
+        return False
     seen = largest > 0.5 or points.voltage[0] < 4 * circuit.nkT
     return bool(seen and share[-1] < min(0.2, largest / 3))

@@ -8,7 +8,7 @@ from analysis.constants import Constants
 from analysis.iv import quantities
 from analysis.iv.best import BestFit
 from analysis.iv.branch import curve
-from analysis.iv.model import LOG_SATURATION, OFFSET, PATCH, RESISTANCE, SHUNT, current
+from analysis.iv.model import LOG_SATURATION, NKT, OFFSET, PATCH, RESISTANCE, SHUNT, current
 from analysis.iv.points import ZERO_V, Points
 from analysis.physics import thermal_energy_eV
 from analysis.results import Curve, Estimate, Fit
@@ -86,11 +86,13 @@ def _additions(best: BestFit, constants: Constants, polarity: int) -> dict[str, 
 def _details(best: BestFit, constants: Constants, has_barrier: bool) -> dict[str, Any]:
     """The ``fit_stderr`` entries leave out what all the sweeps of a series have in common."""
     log_saturation = best.estimate(LOG_SATURATION)
+    spreads = log_saturation.stderr * best.nkT.stderr or np.inf
     details: dict[str, Any] = {
         "added": [name for index, name in _ADDITIONS.items() if best.has(index)],
         "form": "shockley" if best.circuit.kT is None else "rhoderick",
         "log_saturation_current": log_saturation.value,
         "log_saturation_fit_stderr": log_saturation.stderr,
+        "saturation_slope_correlation": float(best.covariance[LOG_SATURATION, NKT] / spreads),
         "relative_noise": best.noise.relative,
         "noise_floor_A": best.noise.floor,
         "relative_misfit": best.misfit,

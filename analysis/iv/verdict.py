@@ -50,7 +50,7 @@ def describe(best: BestFit, forward: Points, by_user: bool, record: Record) -> N
     if by_user:
         record.exclude("outside the chosen window", forward.row[left_out])
     else:
-        drowned = np.abs(forward.current) < 3 * best.noise.floor
+        drowned = np.abs(forward.current - circuit.offset) < 3 * best.noise.floor
         record.exclude("noise floor", forward.row[left_out & ~above & drowned])
         record.exclude("low-bias leakage", forward.row[left_out & ~above & ~drowned])
         record.exclude("Rs not constant", forward.row[left_out & above])
@@ -66,8 +66,12 @@ def describe(best: BestFit, forward: Points, by_user: bool, record: Record) -> N
             if count > 1
             else "One forward reading jumped off the curve and was left out."
         )
-    if best.has(OFFSET) and abs(circuit.offset) > 1e-10:
-        record.notes.append(f"A constant {abs(circuit.offset):.2g} A, seen at 0 V, was subtracted.")
+    # In a hot diode, a few microvolts of the source's error look like an offset.
+    if best.has(OFFSET) and abs(circuit.offset) > max(1e-10, 0.01 * np.exp(circuit.log_saturation)):
+        cause = "the meter's" if circuit.offset > 0 else "the meter's, or from light"
+        record.notes.append(
+            f"An offset of {abs(circuit.offset):.2g} A at 0 V ({cause}) was subtracted."
+        )
     if PATCH[0] in best.free:
         record.notes.append("A second path carries the low-bias current; the main diode is given.")
     elif SHUNT in best.free and 1 / circuit.shunt_conductance < 1e10:
@@ -100,17 +104,15 @@ def doubts_about_fit(best: BestFit, summary: Fit, forward: Points) -> list[str]:
         )
     elif np.count_nonzero(best.window & (forward.voltage > ZERO_V)) < 8:
         doubts.append("The fit rests on fewer than eight points: use smaller steps.")
+    elif not best.window[-1] and _points_before_bend(best, forward) < 3:
+        doubts.append("Fewer than three points lie on the straight part: use smaller steps.")
     return doubts
 
 
-def doubt_about_zero_bias(level: float) -> str:
-    cause = (
-        "against the forward direction: the diode is lit. Measure it in the dark"
-        if level < 0
-        else "in the forward direction: the meter or the source has an offset, or the sample is "
-        "still charging"
-    )
-    return f"A current of {abs(level):.2g} A flows at 0 V, {cause}."
+def _points_before_bend(best: BestFit, forward: Points) -> int:
+    circuit = best.circuit
+    main = current(circuit.main_diode(), forward.voltage[best.window])
+    return int(np.sum((main > 3 * best.noise.floor) & (main * circuit.resistance < circuit.nkT)))
 
 
 def compare_methods(summary: Fit, methods: Mapping[str, Fit], record: Record) -> None:
