@@ -1,0 +1,156 @@
+"""Gather a series fit's values, curves and remarks, and settle its verdict."""
+
+from typing import Any
+
+import numpy as np
+
+from analysis.results import Curve, Estimate, Fit
+from analysis.series.regression import Regression, fit_terms
+from analysis.series.table import Mask, Table, known
+from analysis.series.uncertain import Uncertain, estimate, own_error
+from analysis.sweep import Array
+
+FEWEST_TEMPERATURES = 3
+TEMPERATURE = "Temperature (K)"
+# Over a narrower span, as a share of the warmest temperature, a slope is mostly thermometer error.
+_LEAST_SPAN = 0.03
+_MOST_NAMED = 6
+
+
+class Findings:
+    """Every named value starts as None, so a fit that stops early still has all its keys."""
+
+    def __init__(self, table: Table, *names: str) -> None:
+        self.table = table
+        self.values: dict[str, Estimate | None] = dict.fromkeys(names)
+        self.notes: list[str] = []
+        self.doubts: list[str] = []
+        self.details: dict[str, Any] = {}
+        self.curves: dict[str, Curve] = {}
+        self._used = np.zeros(len(table), dtype=bool)
+
+    def give(self, **quantities: Uncertain) -> None:
+        for name, quantity in quantities.items():
+            self.values[name] = estimate(quantity) if np.isfinite(quantity).all() else None
+
+    def enough(self, *columns: Uncertain) -> bool:
+        """Whether enough temperatures have these values for a fit. If not, the notes say so."""
+        if reason := too_few(self.table, self.table.used & known(*columns)):
+            self.notes.append(reason)
+            return False
+        self.rests_on(*columns)
+        return True
+
+    def rests_on(self, *columns: Uncertain) -> None:
+        """Count the sweeps that have these values among those that the remarks cover."""
+        self._used |= self.table.used & known(*columns)
+
+    def draw(
+        self,
+        name: str,
+        x: Uncertain,
+        y: Uncertain,
+        labels: tuple[str, str],
+        model: Array | None = None,
+        table: Table | None = None,
+    ) -> None:
+        """Keep the sweeps that have both values as a curve, in the order of x."""
+        table = self.table if table is None else table
+        shown = np.flatnonzero(known(x, y))
+        shown = shown[np.argsort(x[0, shown], kind="stable")]
+        if len(shown):
+            self.curves[name] = Curve(
+                x[0, shown],
+                y[0, shown],
+                *labels,
+                model=None if model is None else model[shown],
+                used=table.used[shown],
+                y_error=own_error(y)[shown],
+                temperature_K=table.temperature_K[shown],
+            )
+
+    def fit(self) -> Fit:
+        self._remark_on_sweeps()
+        given = any(self.values.values())
+        details = {"status": "refused" if not given else "doubtful" if self.doubts else "ok"}
+        notes = tuple(dict.fromkeys(self.doubts + self.notes))
+        return Fit(
+            values=self.values, notes=notes, details=details | self.details, curves=self.curves
+        )
+
+    def _remark_on_sweeps(self) -> None:
+        table, used = self.table, self._used
+        if not used.any():
+            return
+        spanned = table.temperature_K[used]
+        self.details["temperatures"] = table.temperatures(used)
+        self.details["temperature_range_K"] = [float(spanned.min()), float(spanned.max())]
+        if (used & table.doubtful).any():
+            checked = table.temperatures(used & ~table.doubtful) > FEWEST_TEMPERATURES
+            remark = f"Includes doubtful sweeps: {named(table, used & table.doubtful)}."
+            (self.notes if checked else self.doubts).append(remark)
+        if not table.used.all():
+            self.notes.append(
+                "Left out, as doubtful and far from the trend of the sound sweeps: "
+                f"{named(table, ~table.used)}."
+            )
+        areas = table.area[0, used & known(table.area)]
+        if len(areas) and areas.max() > 1.01 * areas.min():
+            self.doubts.append("The sweeps have different areas: they may not be of one diode.")
+
+
+def too_few(table: Table, usable: Mask) -> str | None:
+    """Why these sweeps cannot carry a fit against temperature, if they cannot."""
+    count = table.temperatures(usable)
+    if count < FEWEST_TEMPERATURES:
+        return f"A fit needs three temperatures, and has {count}."
+    coldest, warmest = table.temperature_K[usable].min(), table.temperature_K[usable].max()
+    if warmest - coldest < _LEAST_SPAN * warmest:
+        return (
+            f"The temperatures, {coldest:.1f} to {warmest:.1f} K, are too close for a fit: "
+            f"it needs a span of {_LEAST_SPAN * warmest:.0f} K."
+        )
+    return None
+
+
+def named(table: Table, which: Mask) -> str:
+    """Such as "80 K (cold.csv), 125 K (cool.csv)"."""
+    chosen = np.flatnonzero(which)
+    names = ", ".join(
+        f"{table.temperature_K[index]:.4g} K ({table.results[index].sweep.source})"
+        for index in chosen[:_MOST_NAMED]
+    )
+    return names + f" and {len(chosen) - _MOST_NAMED} more" * (len(chosen) > _MOST_NAMED)
+
+
+def is_clear(quantity: Uncertain, errors: float = 2.0) -> bool:
+    """Whether a number lies this many standard errors above zero."""
+    found = estimate(quantity)
+    return found.value > errors * found.stderr
+
+
+def bends(table: Table, x: Uncertain, y: Uncertain, line: Regression, least_rms: float) -> bool:
+    """Whether the points curve away from their line, beyond chance and by enough to matter."""
+    if line.freedom < 2 or line.rms < least_rms:
+        return False
+    curvature = fit_terms(table, [np.ones_like(x), x, x**2], y).coefficients[2]
+    return is_clear(curvature, 2.5) or is_clear(-curvature, 2.5)
+
+
+def lacking_for_barrier(table: Table) -> str | None:
+    """Why no sweep has a barrier, if none has."""
+    if known(table.barrier).any():
+        return None
+    if not known(table.area).any():
+        return "The barrier of each sweep needs an area (--area or --diameter)."
+    return "The barrier of each sweep needs a Richardson constant (--material or --richardson)."
+
+
+def doubt_thermionic(found: Findings) -> None:
+    """Barriers from Is presume thermionic emission."""
+    least = np.nanmin(found.table.ideality[0, found.table.used])
+    if least > 1.5:
+        found.doubts.append(
+            f"n is {least:.2f} or more at every temperature, so the current is not thermionic "
+            "emission and the barrier is only an apparent one."
+        )

@@ -1,0 +1,156 @@
+"""A barrier whose height varies over the contact as one Gaussian, or as two (Werner–Güttler)."""
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from analysis.physics import BOLTZMANN_EV_K
+from analysis.results import Fit
+from analysis.series.findings import (
+    FEWEST_TEMPERATURES,
+    Findings,
+    bends,
+    doubt_thermionic,
+    is_clear,
+    lacking_for_barrier,
+    too_few,
+)
+from analysis.series.regression import Regression, fit_line
+from analysis.series.table import Mask, Table, known
+from analysis.series.uncertain import Uncertain, estimate, own_error
+from analysis.sweep import Array
+
+_X_LABEL = "1/2kT (1/eV)"
+_BARRIER_LABELS = (_X_LABEL, "Barrier φ (eV)")
+# Departures from the line, as an rms, that are too small to matter and too large to pass.
+_NEGLIGIBLE_EV, _POOR_EV = 0.002, 0.02
+_STRAY_ERRORS, _STRAY_EV = 5.0, 0.01
+
+
+def barrier_line(table: Table, among: Mask | None = None) -> Regression:
+    """φ against 1/2kT. The coefficients are the mean barrier and −σ²."""
+    return fit_line(table, 0.5 / table.kT, table.barrier, among)
+
+
+def gaussian(table: Table, two_fit_better: bool) -> Fit:
+    """φ(T) = φ̄ − σ²/2kT and 1/n − 1 = −ρ2 + ρ3/2kT."""
+    found = Findings(table, "mean_barrier_eV", "sigma_eV", "rho2", "rho3_V")
+    x, y = 0.5 / table.kT, 1 / table.ideality - 1
+    if reason := lacking_for_barrier(table):
+        found.notes.append(reason)
+    elif found.enough(table.barrier):
+        _fit_barrier(found, two_fit_better)
+    if found.enough(y):
+        line = fit_line(table, x, y)
+        found.give(rho2=-line.coefficients[0], rho3_V=line.coefficients[1])
+        found.draw("ideality", x, y, (_X_LABEL, "1/n − 1"), line.fitted)
+        if bends(table, x, y, line, 0.005):
+            found.notes.append("1/n − 1 is not straight against 1/2kT: ρ2 and ρ3 are averages.")
+        found.notes.append("The signs follow 1/n − 1 = −ρ2 + ρ3/2kT; papers differ on them.")
+    return found.fit()
+
+
+def _fit_barrier(found: Findings, two_fit_better: bool) -> None:
+    table = found.table
+    x, line = 0.5 / table.kT, barrier_line(table)
+    found.give(mean_barrier_eV=line.coefficients[0])
+    _give_sigma(found, "sigma_eV", -line.coefficients[1], "")
+    found.draw("barrier", x, table.barrier, _BARRIER_LABELS, line.fitted)
+    found.details["scatter_eV"] = line.rms
+    scatter = f"{1e3 * line.rms:.0f} meV rms"
+    if two_fit_better:
+        found.doubts.append(f"One Gaussian misses the barriers by {scatter}; two fit better.")
+    elif bends(table, x, table.barrier, line, _NEGLIGIBLE_EV):
+        found.doubts.append(f"The barriers curve away from one Gaussian's line, by {scatter}.")
+    elif line.rms > _POOR_EV and _misses(line):
+        found.doubts.append(f"The barriers scatter about the line by {scatter}.")
+    doubt_thermionic(found)
+
+
+def _give_sigma(found: Findings, name: str, variance: Uncertain, where: str) -> None:
+    if is_clear(variance):
+        found.give(**{name: np.sqrt(variance)})
+    elif is_clear(-variance):
+        found.doubts.append(
+            f"The barrier falls on warming{where}, so σ² is negative: a Gaussian does not describe "
+            "it, and the intercept is no mean barrier. Check the area and A*."
+        )
+    else:
+        square = estimate(variance)
+        limit_eV = float(np.sqrt(max(square.value, 0) + 2 * square.stderr))
+        found.details[name.replace("_eV", "_limit_eV")] = limit_eV
+        found.notes.append(f"No spread is seen{where}: σ is below {1e3 * limit_eV:.2g} meV.")
+
+
+def double_gaussian(table: Table) -> Fit | None:
+    """A line each for the cold and the warm sweeps, or None where one line will do."""
+    usable = table.used & known(table.barrier)
+    if table.temperatures(usable) < 2 * FEWEST_TEMPERATURES or too_few(table, usable):
+        return None
+    is_cold = _cold_side(table, barrier_line(table))
+    if is_cold is None or too_few(table, usable & is_cold) or too_few(table, usable & ~is_cold):
+        return None
+    names = [f"{side}_{name}_eV" for side in ("cold", "warm") for name in ("mean_barrier", "sigma")]
+    found = Findings(table, *names, "crossover_K")
+    found.enough(table.barrier)
+    cold, warm = barrier_line(table, is_cold), barrier_line(table, ~is_cold)
+    for side, line in (("cold", cold), ("warm", warm)):
+        found.give(**{f"{side}_mean_barrier_eV": line.coefficients[0]})
+        _give_sigma(found, f"{side}_sigma_eV", -line.coefficients[1], f" on the {side} side")
+    offset, tilt = warm.coefficients - cold.coefficients
+    crossover_K = -tilt / offset / (2 * BOLTZMANN_EV_K)
+    if table.temperature_K[usable].min() < crossover_K[0] < table.temperature_K[usable].max():
+        found.give(crossover_K=crossover_K)
+    else:
+        found.doubts.append(
+            "The two lines do not cross among the measured temperatures: the barrier steps, as "
+            "when a contact changes during the run."
+        )
+    fitted = np.where(is_cold, cold.fitted, warm.fitted)
+    found.draw("barrier", 0.5 / table.kT, table.barrier, _BARRIER_LABELS, fitted)
+    doubt_thermionic(found)
+    return found.fit()
+
+
+def _misses(line: Regression) -> bool:
+    return bool(chdtrc(line.freedom, line.chi_square) < 0.01)
+
+
+def _cold_side(table: Table, line: Regression) -> Mask | None:
+    """The split that two lines fit best, if they beat one line by more than chance would."""
+    if line.rms < _NEGLIGIBLE_EV / 2 or not _misses(line):
+        return None
+    used = line.used
+    x, y = 0.5 / table.kT[0, used], (table.barrier[0] - line.fitted)[used]
+    weight, group = 1 / line.variance[used], table.group[used]
+    starts = np.flatnonzero(np.diff(group)) + 1
+    splits = starts[FEWEST_TEMPERATURES - 1 : len(starts) - FEWEST_TEMPERATURES + 1]
+    left = _running_misfit(x, y, weight)[splits - 1]
+    right = _running_misfit(x[::-1], y[::-1], weight[::-1])[len(x) - splits - 1]
+    best = int(np.argmin(left + right))
+    one, two, freedom = weight @ y**2, max(left[best] + right[best], 1e-30), line.freedom - 2
+    if fdtrc(2, freedom, (one - two) / 2 / (two / freedom)) > 0.01 or two > one / 2:
+        return None
+    return table.group < group[splits[best]]
+
+
+def _running_misfit(x: Array, y: Array, weight: Array) -> Array:
+    """The weighted sum of squares about a line through the first 1, 2, 3, ... points."""
+    x = x - x[0]
+    total, sx, sy, sxx, sxy, syy = np.cumsum(
+        weight * [np.ones_like(x), x, y, x * x, x * y, y * y], 1
+    )
+    return syy - sy**2 / total - (sxy - sx * sy / total) ** 2 / (sxx - sx**2 / total)
+
+
+def strays(table: Table) -> Mask:
+    """The doubtful sweeps whose barrier lies far from the line through the sound ones."""
+    barrier = table.barrier
+    sound = known(barrier) & ~table.doubtful
+    if not table.doubtful.any() or table.temperatures(sound) <= FEWEST_TEMPERATURES:
+        return np.zeros(len(table), dtype=bool)
+    x = 0.5 / table.kT
+    line = fit_line(table, x, barrier, sound)
+    intercept, slope = line.coefficients
+    predicted = np.array([estimate(intercept + slope * each).stderr for each in x[0]])
+    allowed = _STRAY_ERRORS * np.sqrt(predicted**2 + line.rms**2 + own_error(barrier) ** 2)
+    return table.doubtful & (np.abs(barrier[0] - line.fitted) > np.maximum(allowed, _STRAY_EV))

@@ -1,0 +1,120 @@
+"""Richardson plots: the barrier and A* from how the saturation current grows with temperature."""
+
+import math
+
+import numpy as np
+
+from analysis.results import Fit
+from analysis.series.findings import (
+    FEWEST_TEMPERATURES,
+    Findings,
+    bends,
+    doubt_thermionic,
+    is_clear,
+    lacking_for_barrier,
+)
+from analysis.series.gaussian import barrier_line
+from analysis.series.regression import fit_line, fit_terms
+from analysis.series.table import Table, known
+from analysis.series.uncertain import Uncertain, estimate
+
+_BARRIER, _RICHARDSON = "barrier_eV", "richardson_A_cm2_K2"
+_FREE_RICHARDSON = "independent_richardson_A_cm2_K2"
+_X_LABEL = "1/kT (1/eV)"
+_FAR_FROM_THEORY = math.log(3)
+
+
+def richardson(table: Table) -> Fit:
+    """ln(Is/AT²) = ln A* − φ/kT. The slope needs neither the area nor A*."""
+    found = Findings(table, _BARRIER, _RICHARDSON)
+    has_area = bool(known(table.area).all())
+    x, y = 1 / table.kT, _ordinate(table, table.area if has_area else 1.0)
+    if not found.enough(y):
+        return found.fit()
+    line = fit_line(table, x, y)
+    intercept, slope = line.coefficients
+    found.draw("line", x, y, (_X_LABEL, "ln(Is/AT²)" if has_area else "ln(Is/T²)"), line.fitted)
+    if not is_clear(-slope):
+        found.notes.append("Is/T² does not clearly grow on warming, so the slope gives no barrier.")
+        return found.fit()
+    found.give(barrier_eV=-slope)
+    if bends(table, x, y, line, 0.1):
+        found.doubts.append(
+            "The Richardson plot is curved, as it is for an uneven barrier or for tunnelling: its "
+            "slope is an apparent activation energy."
+        )
+    if has_area:
+        _give_constant(found, _RICHARDSON, "A*", intercept)
+        _compare_with_theory(found, intercept)
+    else:
+        found.notes.append(
+            "A* needs an area (--area or --diameter). Without it nothing checks that the slope, an "
+            "activation energy, is the barrier."
+        )
+    doubt_thermionic(found)
+    return found.fit()
+
+
+def modified_richardson(table: Table, gaussian: Fit) -> Fit:
+    """ln(Is/AT²) − σ²/2(kT)² = ln A* − φ̄/kT, with σ from the Gaussian plot.
+
+    That σ was found with an assumed A*, which this plot then largely returns. A parabola in 1/kT
+    with σ free gives an A* that owes nothing to the assumed one.
+    """
+    found = Findings(table, _BARRIER, _RICHARDSON, _FREE_RICHARDSON)
+    if reason := lacking_for_barrier(table):
+        found.notes.append(reason)
+        return found.fit()
+    if not found.enough(table.barrier):
+        return found.fit()
+    if gaussian["sigma_eV"] is None:
+        found.notes.append("The Gaussian plot gives no σ to subtract: use the plain plot.")
+        return found.fit()
+    x, plain = 1 / table.kT, _ordinate(table, table.area)
+    variance = -barrier_line(table).coefficients[1]
+    y = plain - variance[0] * x**2 / 2
+    line = fit_line(table, x, y, known(table.barrier))
+    per_variance = line.influence @ (-(x[0] ** 2) / 2)
+    intercept, slope = line.coefficients + np.outer(per_variance, variance - variance[0])
+    found.give(barrier_eV=-slope)
+    _give_constant(found, _RICHARDSON, "A*", intercept)
+    found.draw("line", x, y, (_X_LABEL, "ln(Is/AT²) − σ²/2(kT)²"), line.fitted)
+    found.notes.append("This A* is no test of the assumed one, which was used to find σ.")
+    if table.temperatures(line.used) > FEWEST_TEMPERATURES:
+        parabola = fit_terms(table, [np.ones_like(x), x, x**2], plain)
+        _give_constant(found, _FREE_RICHARDSON, "With σ free, A*", parabola.coefficients[0])
+    else:
+        found.notes.append("An independent A* needs four temperatures.")
+    if gaussian.details["status"] != "ok":
+        found.doubts.append("It rests on the Gaussian fit, which is doubtful.")
+    return found.fit()
+
+
+def _ordinate(table: Table, area_cm2: Uncertain) -> Uncertain:
+    return table.log_saturation - np.log(area_cm2 * table.temperature**2)
+
+
+def _give_constant(found: Findings, name: str, words: str, logarithm: Uncertain) -> None:
+    """A value with a symmetric error would mislead where only its order of magnitude is known."""
+    fitted = estimate(logarithm)
+    if fitted.stderr < 1 and abs(fitted.value) < 700:
+        found.give(**{name: np.exp(logarithm)})
+    else:
+        decades, error = fitted.value / math.log(10), fitted.stderr / math.log(10)
+        found.notes.append(
+            f"{words} is known only roughly: its log10, in A/(cm² K²), is "
+            f"{decades:.1f} ± {error:.1f}."
+        )
+
+
+def _compare_with_theory(found: Findings, logarithm: Uncertain) -> None:
+    assumed = found.table.richardson[0]
+    if np.isnan(assumed).any():
+        return
+    ratio = estimate(logarithm - np.log(assumed[0]))
+    if abs(ratio.value) > max(_FAR_FROM_THEORY, 2 * ratio.stderr):
+        found.doubts.append(
+            f"The intercept lies {abs(ratio.value) / math.log(10):.1f} decades "
+            f"{'above' if ratio.value > 0 else 'below'} the expected A* of {assumed[0]:g}: the "
+            "barrier changes with temperature or is uneven, or the area is wrong."
+        )

@@ -1,0 +1,128 @@
+"""What the ideality's change with temperature says about how the current crosses the barrier."""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from analysis import physics
+from analysis.constants import Constants
+from analysis.results import Estimate, Fit
+from analysis.series.findings import FEWEST_TEMPERATURES, Findings, is_clear
+from analysis.series.regression import fit_mean, fit_terms
+from analysis.series.table import Table, known
+from analysis.series.uncertain import Uncertain, own_error
+from analysis.sweep import Array
+
+_LABELS = ("kT (eV)", "nkT (eV)")
+_NEARLY_IDEAL = 1.1
+# A law accounts for n if it misses by less than this share, and by half as much as the next law.
+_MOST_MISFIT = 0.03
+_LEAST_RISE = 0.01
+_E00_STEPS = 3
+_SENTENCES = {
+    "thermionic": "n stays below 1.1: the current is thermionic emission.",
+    "thermionic-field": "nkT follows E00 coth(E00/kT), as in thermionic-field emission.",
+    "field": "nkT hardly changes with temperature, as in field emission.",
+    "T0 anomaly": "n follows 1 + T0/T, as it does for an uneven barrier or interface states.",
+    "constant ideality": "n does not change with temperature, as for a layer or recombination.",
+    "undecided": "More than one law fits n(T): a wider range of temperature would tell them apart.",
+    "none": "Neither tunnelling nor n = 1 + T0/T accounts for n(T): E00 and T0 are only averages.",
+}
+
+
+def tunnelling(table: Table, constants: Constants, doping_cm3: Uncertain | None) -> Fit:
+    """Fit nkT with E00 coth(E00/kT) and with k(T + T0). ``doping_cm3`` is one number."""
+    found = Findings(table, "e00_eV", "e00_from_doping_eV", "t0_K", "least_ideality_at_K")
+    if not found.enough(table.nkT):
+        return found.fit()
+    kT, nkT = table.kT, table.nkT
+    offset_eV = fit_terms(table, [np.ones_like(kT)], nkT - kT).coefficients[0]
+    found.give(t0_K=offset_eV / physics.BOLTZMANN_EV_K)
+    laws = {
+        "T0 anomaly": kT[0] + offset_eV[0],
+        "constant ideality": kT[0] * fit_mean(table, table.ideality)[0],
+    }
+    found.draw("t0", kT, nkT, _LABELS, laws["T0 anomaly"])
+    e00_eV = _fit_e00(table) if is_clear(offset_eV) else None
+    if e00_eV is None:
+        found.notes.append("n is not clearly above 1, so it gives no E00.")
+    else:
+        found.give(e00_eV=e00_eV)
+        name = "field" if e00_eV[0] > 3 * kT[0].max() else "thermionic-field"
+        laws[name] = physics.tunnelling_slope_eV(e00_eV[0], table.temperature_K)
+        found.draw("e00", kT, nkT, _LABELS, laws[name])
+    found.details["mechanism"] = mechanism = _mechanism(table, laws)
+    (found.doubts if mechanism == "none" else found.notes).append(_SENTENCES[mechanism])
+    _compare_with_doping(found, constants, doping_cm3)
+    _find_least_ideality(found)
+    return found.fit()
+
+
+def _fit_e00(table: Table) -> Uncertain | None:
+    """Gauss–Newton steps in E00², in which the law is nearly linear, from the best of a grid."""
+    usable = table.used & known(table.nkT)
+    nkT, temperature_K = table.nkT[0, usable], table.temperature_K[usable]
+    grid = np.geomspace(1e-3, 1.01, 120) * nkT.max()
+    misfit = np.sum((physics.tunnelling_slope_eV(grid[:, None], temperature_K) - nkT) ** 2, axis=1)
+    square = np.array([grid[np.argmin(misfit)] ** 2])
+    for _ in range(_E00_STEPS):
+        e00_eV = np.sqrt(square[0])
+        law = physics.tunnelling_slope_eV(e00_eV, table.temperature)
+        gradient = (law - (law**2 - e00_eV**2) / table.kT) / (2 * e00_eV**2)
+        square = square[0] + fit_terms(table, [gradient], table.nkT - law).coefficients[0]
+        if not (square > 0).all():
+            return None
+    return np.sqrt(square)
+
+
+def _mechanism(table: Table, laws: dict[str, Array]) -> str:
+    usable = table.used & known(table.nkT)
+    if table.ideality[0, usable].max() < _NEARLY_IDEAL:
+        return "thermionic"
+    misfits = sorted(
+        (np.sqrt(np.mean((law / table.nkT[0] - 1)[usable] ** 2)), name)
+        for name, law in laws.items()
+    )
+    (least, name), (next_least, _) = misfits[:2]
+    return "none" if least > _MOST_MISFIT else name if 2 * least < next_least else "undecided"
+
+
+def _compare_with_doping(found: Findings, constants: Constants, doping: Uncertain | None) -> None:
+    mass, permittivity = constants.tunnelling_mass, constants.permittivity
+    if doping is None or mass is None or permittivity is None:
+        found.notes.append(
+            "The expected E00 needs the doping (from C-V or the sample) and the material."
+        )
+        return
+    expected = physics.tunnelling_energy_eV(doping, mass, permittivity)
+    found.give(e00_from_doping_eV=expected)
+    fitted = found.values["e00_eV"]
+    if fitted and fitted.value - 2 * fitted.stderr > 2 * expected[0]:
+        found.notes.append(
+            f"The fitted E00 is {fitted.value / expected[0]:.1f} times that of the doping: "
+            "tunnelling through a uniform barrier is not what raises n."
+        )
+
+
+def _find_least_ideality(found: Findings) -> None:
+    """A minimum counts if n climbs from it on both sides by more than it scatters."""
+    table = found.table
+    usable = table.used & known(table.ideality)
+    ideality, temperature_K = table.ideality[0, usable], table.temperature_K[usable]
+    lowest = int(np.argmin(ideality))
+    falling = isotonic_regression(ideality[: lowest + 1], increasing=False).x
+    valley = np.r_[falling[:-1], isotonic_regression(ideality[lowest:]).x]
+    noise = np.hypot(own_error(table.ideality)[usable], 2 * np.std(ideality - valley))
+    rise, doubt = valley - valley[lowest], np.hypot(noise, noise[lowest])
+    clear = rise > np.maximum(3 * doubt, _LEAST_RISE)
+    both_sides = clear[:lowest].any() and clear[lowest:].any()
+    if table.temperatures(usable) <= FEWEST_TEMPERATURES or not both_sides:
+        found.notes.append("n has no clear minimum among the measured temperatures.")
+        return
+    floor = np.flatnonzero(rise <= 2 * doubt)
+    low, high = temperature_K[np.clip([floor[0] - 1, floor[-1] + 1], 0, len(rise) - 1)]
+    at_K = float(temperature_K[lowest])
+    found.values["least_ideality_at_K"] = Estimate(at_K, float(max(at_K - low, high - at_K) / 2))
+    found.notes.append(
+        f"n is least at {at_K:.0f} K, which can mark the change from tunnelling to thermionic "
+        "emission."
+    )
