@@ -1,0 +1,135 @@
+"""From one C-V sweep to its result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.constants import Constants, resolve
+from analysis.cv.cleaning import Cleaned, clean
+from analysis.cv.correction import describe_correction
+from analysis.cv.junction import Junction, corrected_junction
+from analysis.cv.mott_schottky import JUNCTION_VALUES, mott_schottky
+from analysis.cv.profile import doping_profile
+from analysis.cv.readings import FEWEST_POINTS
+from analysis.iv.cleaning import Record
+from analysis.iv.points import ZERO_V, Refusal
+from analysis.results import Fit, SweepResult
+from analysis.sample import Sample
+from analysis.sweep import Sweep
+
+_CONSTANTS_USED = (
+    "temperature_K",
+    "temperature_stderr_K",
+    "area_cm2",
+    "area_stderr_cm2",
+    "permittivity",
+    "effective_mass",
+)
+# The junction's own G/ωC, beyond which a forward reading is not of a depletion layer.
+_CONDUCTING = 1.0
+
+
+def analyze_cv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
+    """Clean a C-V sweep, correct it for series resistance, fit it, and judge the outcome.
+
+    A Schottky or pn junction is fitted with (A/C)² = 2 (Vbi − V − kT)/(q ε N), which assumes
+    uniform doping and no traps that follow the signal; φ = Vbi + kT ln(Nc/N). A MIS capacitor is
+    fitted with 1/C = 1/Cox + 1/Csc. Unless the sample states its structure, a curve that levels
+    off at its high end without conducting is taken as MIS.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        Cp, and G and the frequency where known, in any order and polarity. If ``window_V`` is set,
+        the doping comes from that window.
+    sample : Sample, optional
+        The doping needs its area and permittivity, and the barrier also its effective mass.
+
+    Returns
+    -------
+    SweepResult
+        ``best`` has ``doping_cm3``, ``built_in_V`` and ``barrier_eV``, or for MIS
+        ``oxide_capacitance_F``, ``flat_band_V`` and ``doping_cm3``. One that cannot be known is
+        None, with the reason in the notes. Data that are no junction's give the status "refused",
+        never an exception.
+
+    Raises
+    ------
+    InputError
+        If the sample names an unknown material.
+    """
+    sample = sample or Sample()
+    constants, record = resolve(sample, sweep), Record(doubts=list(sweep.doubts))
+    best, methods, refusal = Fit(values=dict.fromkeys(JUNCTION_VALUES)), {}, []
+    try:
+        with np.errstate(all="ignore"):
+            best, methods = _fit(sweep, sample, constants, record)
+    except Refusal as reason:
+        refusal, record.notes = [str(reason)], []
+    return SweepResult(
+        sweep=sweep,
+        sample=sample,
+        status="refused" if refusal else "doubtful" if record.doubts else "ok",
+        notes=(*refusal, *record.doubts, *record.notes),
+        best=best,
+        methods=methods,
+        polarity=record.polarity,
+        excluded=record.excluded,
+        constants=constants.stated(*_CONSTANTS_USED),
+    )
+
+
+def provisional_fit(sweep: Sweep, sample: Sample | None = None) -> Fit | None:
+    """The best fit alone, for a C-V sweep that is still being measured.
+
+    Returns
+    -------
+    Fit or None
+        What `analyze_cv` would give as ``best``, or None while the points so far show no junction
+        or leave the doping uncertain by more than a tenth.
+    """
+    best = analyze_cv(sweep, sample).best
+    return best if best.details.get("doping_fit_relative_stderr", 1.0) < 0.1 else None
+
+
+def _fit(
+    sweep: Sweep, sample: Sample, constants: Constants, record: Record
+) -> tuple[Fit, dict[str, Fit]]:
+    cleaned = clean(sweep, record)
+    junction, loss = corrected_junction(cleaned.mean, sample)
+    record.polarity = junction.polarity
+    junction = _without_conduction(junction, cleaned, record)
+    best = mott_schottky(
+        junction, constants, sample.structure or "schottky", sweep.window_V, record
+    )
+    methods = {
+        "mott_schottky": replace(best, curves={}),
+        "profile": doping_profile(junction, constants),
+        "series_correction": describe_correction(cleaned.mean, junction, loss, record),
+    }
+    if cleaned.hysteresis is not None:
+        methods["hysteresis"] = cleaned.hysteresis
+    return best, methods
+
+
+def _without_conduction(junction: Junction, cleaned: Cleaned, record: Record) -> Junction:
+    """Leave out forward bias from where the junction conducts, or its capacitance collapses."""
+    forward = junction.voltage > ZERO_V
+    usual = np.median(junction.dissipation[~forward]) if not forward.all() else 0.0
+    peak = np.maximum.accumulate(junction.capacitance)
+    conducts = junction.dissipation > max(_CONDUCTING, 2 * usual)
+    conducts |= junction.capacitance < (0.98 - 6 * junction.noise) * peak
+    conducts = np.logical_or.accumulate(conducts & forward)
+    if not conducts.any():
+        return junction
+    record.exclude("forward conduction", cleaned.rows_of(junction.index[conducts]))
+    if (~conducts).sum() < FEWEST_POINTS:
+        raise Refusal(
+            "The junction conducts over nearly all of the sweep, which hides its capacitance: "
+            "sweep into reverse bias."
+        )
+    record.notes.append(
+        f"Forward conduction sets in at {junction.measured_V[conducts][0]:.3g} V; the readings "
+        "from there on were left out."
+    )
+    return junction.take(~conducts)

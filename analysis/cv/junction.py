@@ -1,0 +1,117 @@
+"""The corrected C-V curve with forward bias positive, on which every method works."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.stats import rankdata
+
+from analysis.cv.loss import Corrected, Loss, correct, split_loss
+from analysis.cv.readings import OPEN_PROBE, Readings
+from analysis.cv.scatter import relative_noise
+from analysis.iv.points import Indices, Refusal, despike
+from analysis.sample import Sample
+from analysis.sweep import Array
+
+_FLAT = 2e-3
+# Probes and cables alone, where the meter was not corrected.
+_STRAY_F = 3e-12
+
+
+class Junction(NamedTuple):
+    """Points in the order of their forward voltage.
+
+    ``index`` places each among the mean readings. ``rivals`` are the same points corrected with
+    the least and the greatest plausible series resistance.
+    """
+
+    voltage: Array
+    capacitance: Array
+    dissipation: Array
+    noise: Array
+    measured_V: Array
+    index: Indices
+    rivals: tuple[Corrected, ...]
+    polarity: int
+
+    @property
+    def size(self) -> int:
+        return len(self.voltage)
+
+    def take(self, which: Any) -> "Junction":
+        rivals = tuple(Corrected(*(column[which] for column in rival)) for rival in self.rivals)
+        return Junction(*(column[which] for column in self[:6]), rivals, self.polarity)  # type: ignore[call-arg,index]
+
+    def window_V(self, which: Any) -> tuple[float, float]:
+        inside = self.measured_V[which] + 0.0
+        return float(inside.min()), float(inside.max())
+
+
+def corrected_junction(mean: Readings, sample: Sample) -> tuple[Junction, Loss]:
+    """Settle the polarity and the series resistance, which each need the other."""
+    polarity = {"positive": 1, "negative": -1}.get(sample.polarity) or _polarity(mean, sample)
+    readings = _forward(mean, polarity)
+    loss = split_loss(readings)
+    voltage, capacitance, dissipation, gain = correct(readings, loss, loss.resistance.value)
+    junction = Junction(
+        voltage=voltage,
+        capacitance=capacitance,
+        dissipation=dissipation,
+        noise=relative_noise(readings.voltage, capacitance, gain),
+        measured_V=polarity * readings.voltage,
+        index=readings.row,
+        rivals=tuple(correct(readings, loss, series) for series in loss.rivals),
+        polarity=polarity,
+    )
+    _require_change(junction)
+    return junction, loss
+
+
+def _forward(mean: Readings, polarity: int) -> Readings:
+    return mean._replace(voltage=polarity * mean.voltage).take(slice(None, None, polarity))
+
+
+def _polarity(mean: Readings, sample: Sample) -> int:
+    """Forward bias, or accumulation, is where the capacitance grows."""
+    parallel = _direction(mean.voltage, mean.capacitance, sample)
+    if not mean.has_loss:
+        return parallel
+    series = np.abs(mean.admittance) ** 2 / mean.capacitance
+    if _direction(mean.voltage, series, sample) == parallel:
+        return parallel
+    # Behind a large Rs, Cp falls as the junction's capacitance grows.
+    losses = {sign: split_loss(_forward(mean, sign)) for sign in (1, -1)}
+    loss = min(losses.values(), key=lambda each: each.misfit)
+    return _direction(mean.voltage, correct(mean, loss, loss.resistance.value).capacitance, sample)
+
+
+def _direction(voltage: Array, capacitance: Array, sample: Sample) -> int:
+    smooth = despike(capacitance)
+    lowest = int(np.argmin(smooth))
+    level = smooth[lowest] + 0.8 * np.ptp(smooth)
+    left, right = np.flatnonzero(smooth[:lowest] > level), np.flatnonzero(smooth[lowest:] > level)
+    if left.size >= 3 and right.size >= 3:
+        # A low-frequency MIS curve rises on both sides, and more abruptly into inversion.
+        if sample.doping_type:
+            return 1 if sample.doping_type == "n" else -1
+        return 1 if voltage[lowest + right[0]] + voltage[left[-1]] > 2 * voltage[lowest] else -1
+    if max(left.size, right.size) >= 3 and min(left.size, right.size) == 0:
+        widest = voltage[lowest] - voltage[0] if left.size else voltage[-1] - voltage[lowest]
+        if widest > 0.3 * np.ptp(voltage):
+            return -1 if left.size else 1
+    ranks = rankdata(smooth)
+    return 1 if (ranks - ranks.mean()) @ np.arange(len(ranks)) >= 0 else -1
+
+
+def _require_change(junction: Junction) -> None:
+    parts = np.array_split(junction.capacitance, min(junction.size, 10))
+    levels = np.array([np.median(part) for part in parts])
+    typical = float(np.median(levels))
+    noise = np.median(junction.noise) / np.sqrt(len(parts[-1]))
+    if np.ptp(levels) > max(_FLAT, 8 * noise) * typical:
+        return
+    if typical < _STRAY_F:
+        raise Refusal(f"The capacitance is only {typical * 1e12:.2g} pF at any bias: {OPEN_PROBE}.")
+    raise Refusal(
+        f"The curve is flat, {typical:.3g} F at any bias: the bias does not reach the sample, the "
+        "layer is fully depleted, or this is a plain capacitor."
+    )
