@@ -1,12 +1,16 @@
 """A station together with its time and its wires: real, or simulated."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from acquisition.config.plan import Plan
 from acquisition.config.station import Station
 from acquisition.rack import Rack
+from acquisition.storage.run import STATION, Run
+from analysis.errors import InputError
 from instruments.clock import Clock, RealClock, VirtualClock
 from instruments.link import Tap
 from instruments.simulated import SimulatedSample, SimulatedStation, sample_for
@@ -60,6 +64,35 @@ def simulated_bench(
     plan = plan or Plan.from_dict({"measurements": [{"cf": {}}]})
     station = station or _default_station(plan)
     clock = clock or VirtualClock()
+    try:
+        return Bench(station, clock, _simulator(plan, station, clock))
+    except ValueError as error:
+        raise InputError(f"{plan.where('simulation')}: {error}") from None
+
+
+def bench_for_resume(run: Run, station: Station | Bench | None) -> Bench:
+    """The station that a run last used, unless another is given. Simulated faults happen once."""
+    history = run.history
+    if station is None:
+        station = Station.load(run.folder / STATION)
+        if history.sessions:
+            station = Station.from_dict(history.sessions[-1]["station"])
+        # The run folder holds no alert addresses, so they come from the user's own file.
+        with suppress(InputError):
+            if original := history.header.get("station_file"):
+                station = station.model_copy(update={"alerts": Station.load(original).alerts})
+    if run.is_simulated and isinstance(station, Station):
+        healed = run.plan.simulation.model_copy(update={"faults": ()})
+        start = max(datetime.now().astimezone(), datetime.fromisoformat(history.last_time))
+        plan = run.plan.model_copy(update={"simulation": healed})
+        return simulated_bench(plan, station, clock=VirtualClock(start))
+    bench = Bench.of(station)
+    if bool(bench.simulator) != run.is_simulated:
+        raise InputError(f"{run.folder}: simulated and real sweeps cannot share a run.")
+    return bench
+
+
+def _simulator(plan: Plan, station: Station, clock: Clock) -> SimulatedStation:
     samples = simulated_samples(plan)
     simulator = SimulatedStation(
         station.specs(),
@@ -75,7 +108,7 @@ def simulated_bench(
     )
     for fault in plan.simulation.faults:
         simulator.inject(fault)
-    return Bench(station, clock, simulator)
+    return simulator
 
 
 def simulated_samples(plan: Plan) -> dict[str, SimulatedSample]:
@@ -89,6 +122,9 @@ def simulated_samples(plan: Plan) -> dict[str, SimulatedSample]:
                 described.type,
                 described.structure,
                 described.area_cm2,
+                richardson=described.richardson,
+                permittivity=described.permittivity,
+                effective_mass=described.effective_mass,
             )
         samples[diode] = chosen
     return samples

@@ -145,6 +145,10 @@ class Plan(Document):
             raise ValueError("give each diode a name of its own")
         return diodes
 
+    @property
+    def sweep_count(self) -> int:
+        return max(1, len(self.temperatures)) * max(1, len(self.diodes)) * len(self.measurements)
+
     def samples(self) -> dict[str, SampleSection]:
         """Each diode's full description by its name, which is "" where there is just the one."""
         described = {diode.name: self.sample.refined_by(diode) for diode in self.diodes}

@@ -45,7 +45,11 @@ def demands(plan: Plan, station: Station) -> Iterator[tuple[Role, str, Any]]:
         for role in filter(roles.__contains__, meters):
             yield from ((role, where, settings) for settings in _settings(sweep))
     if station.cryostat and (setpoints_K := _setpoints_K(plan)):
-        yield "cryostat", plan.where("temperatures"), (min(setpoints_K), max(setpoints_K), plan.ramp)
+        yield (
+            "cryostat",
+            plan.where("temperatures"),
+            (min(setpoints_K), max(setpoints_K), plan.ramp),
+        )
     if station.switch:
         channels = [name for routes in station.routes.values() for name in routes.iv + routes.cv]
         yield "switch", station.where("routes"), list(dict.fromkeys(channels))
@@ -130,7 +134,9 @@ def _temperatures(plan: Plan, station: Station) -> Iterator[Finding]:
     for where, setpoint_K in zip([*places, plan.where("finish")], _setpoints_K(plan), strict=False):
         yield from _beyond(where, setpoint_K, "K", span_K, station, "temperature")
         if 0 <= span_K[1] - setpoint_K < _OVERSHOOT_K:
-            message = f"{where}: so near the limit of {span_K[1]:g} K that an overshoot may trip it."
+            message = (
+                f"{where}: so near the limit of {span_K[1]:g} K that an overshoot may trip it."
+            )
             yield Finding(message, blocking=False)
     if _setpoints_K(plan):
         ramps = (0, station.limits.ramp)
@@ -175,4 +181,6 @@ def _routing(plan: Plan, station: Station) -> Iterator[Finding]:
         for route, channels in (("iv", routes.iv), ("cv", routes.cv)):
             name = f"{diode} {route}".strip()
             if channels and (other := taken.setdefault(frozenset(channels), name)) != name:
-                yield Finding(f"{station.where('routes')}: {name} and {other} are the same channels.")
+                yield Finding(
+                    f"{station.where('routes')}: {name} and {other} are the same channels."
+                )

@@ -4,19 +4,23 @@ import json
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
 from acquisition.child import close_pipes, start_child
+from acquisition.config.plan import Plan
 from acquisition.config.station import Station
+from acquisition.config.steps import roles_needed
 from acquisition.safety.end_state import EndState
-from instruments import InstrumentError
+from instruments import InstrumentError, find_driver
 from instruments.spec import Role
 
 READY = b"ready\n"
 BEAT, HEATER_OFF, RELEASE, TAKE_OVER = b"beat\n", b"heater off\n", b"release\n", b"take over\n"
 _BEAT_PERIOD_S = 0.25
+_READING_MARGIN = 10
 
 
 class Guard:
@@ -88,3 +92,21 @@ class Guard:
             self._child.wait()
         else:
             threading.Thread(target=self._child.wait, daemon=True).start()
+
+
+@contextmanager
+def start_guard(folder: Path, plan: Plan, station: Station) -> Iterator[Guard]:
+    """A guard for a run. Unless it is dismissed within the block, it then steps in."""
+    roles = roles_needed(plan, station)
+    timeout_s = max(
+        spec.timeout or find_driver(spec.model, role).link_defaults.timeout
+        for role, spec in station.specs().items()
+    )
+    # No heart beats while a reply is awaited, and a driver allows a slow reading ample time.
+    reading_s = max(entry.sweep.reading_s() for entry in plan.measurements)
+    silence_s = station.hang_timeout + timeout_s + _READING_MARGIN * reading_s
+    guard = Guard(folder, station, roles, EndState.of(plan, station), silence_s)
+    try:
+        yield guard
+    finally:
+        guard.dismiss(b"")

@@ -84,7 +84,10 @@ class _Watch:
                 self._run.wait(0.5)
         diary = _Diary()
         safing = Safing(self._rack, self._end, diary, at_once=True)
-        with closing(self._rack), closing(Alerter(self._station.alerts, self._folder.name)) as alerter:
+        with (
+            closing(self._rack),
+            closing(Alerter(self._station.alerts, self._folder.name)) as alerter,
+        ):
             unconfirmed = safing.reach(min(1, self._station.retries))
             if last_word != TAKE_OVER:
                 cause = "hung" if last_word == _HUNG else "was killed"

@@ -14,6 +14,7 @@ from pyvisa import rname
 from instruments import InstrumentError
 
 _GUARD_PATIENCE_S = 60.0
+_RELIEF_S = 3.0
 _ONE_INSTRUMENT_PORTS = ("5025", "7777", "7020")
 
 
@@ -69,6 +70,7 @@ def reserved(addresses: Iterable[str], owner: str, patience_s: float = 1.0) -> I
         for address in addresses:
             try:
                 stack.enter_context(_lock(address, ".lock").acquire(timeout=patience_s))
+                _sign(address, owner)
                 # The guard of a run that has just died must finish before anything is switched on.
                 with _lock(address, ".guard").acquire(timeout=_GUARD_PATIENCE_S):
                     pass
@@ -77,10 +79,30 @@ def reserved(addresses: Iterable[str], owner: str, patience_s: float = 1.0) -> I
                     f"{address} is in use by {holder(address) or 'a guard'}. Wait for it, or end "
                     "it with `schottkylab stop`."
                 ) from None
-            with suppress(OSError):
-                _path(address, ".owner").unlink(missing_ok=True)  # it may be another user's
-                _path(address, ".owner").write_text(owner, "utf-8")
         yield
+
+
+@contextmanager
+def relieving_guards(addresses: Iterable[str]) -> Iterator[None]:
+    """Take what is free, and give a guard that is still at work a moment to notice and leave."""
+    with ExitStack() as stack:
+        taken = []
+        for address in addresses:
+            with suppress(Timeout):
+                stack.enter_context(_lock(address, ".lock").acquire(timeout=0.2))
+                _sign(address, "`schottkylab safe`")
+                taken.append(address)
+        with suppress(Timeout):
+            for address in taken:
+                with _lock(address, ".guard").acquire(timeout=_RELIEF_S):
+                    pass
+        yield
+
+
+def _sign(address: str, owner: str) -> None:
+    with suppress(OSError):
+        _path(address, ".owner").unlink(missing_ok=True)  # it may be another user's
+        _path(address, ".owner").write_text(owner, "utf-8")
 
 
 @contextmanager

@@ -36,7 +36,9 @@ def stopping_on_signals(stop: Callable[[str], None], *, pass_on: bool) -> Iterat
             number = getattr(signal, name, None)
             # Under nohup the user has asked for the run to outlive the terminal.
             if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
-                stack.callback(signal.signal, number, signal.signal(number, handle) or signal.SIG_DFL)
+                stack.callback(
+                    signal.signal, number, signal.signal(number, handle) or signal.SIG_DFL
+                )
         stack.enter_context(_stopping_on_console_close(stop))
         yield
     if received and pass_on:

@@ -49,13 +49,14 @@ class History:
     skipped: dict[str, str] = field(default_factory=dict)
     attention: list[Entry] = field(default_factory=list)
     ending: Entry | None = None
+    last_time: str = ""
     _offset: int = 0
 
     def refresh(self) -> None:
         """Take in the entries added since the last look."""
         data = whole_lines(self.path, self._offset)
         self._offset += len(data)
-        for entry in _entries(data):
+        for entry in parse_entries(data):
             try:
                 self._apply(entry)
             except (KeyError, TypeError, ValueError):
@@ -68,6 +69,7 @@ class History:
         return {sweep.step for sweep in self.sweeps.values() if sweep.state == "finished"}
 
     def _apply(self, entry: Entry) -> None:
+        self.last_time = entry["time"]
         match entry["event"]:
             case "run":
                 self.header = entry
@@ -98,7 +100,7 @@ class History:
                 self.sweeps[name] = replace(sweep, state="partial")
 
 
-def _entries(data: bytes) -> Iterator[Entry]:
+def parse_entries(data: bytes) -> Iterator[Entry]:
     for line in data.splitlines():
         try:
             entry = json.loads(line)

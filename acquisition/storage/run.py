@@ -102,9 +102,7 @@ class Run:
 
     def progress(self) -> dict[str, Any]:
         """The running campaign's latest `Progress` as a dictionary, or an empty one."""
-        with suppress(OSError, ValueError):
-            return dict(json.loads((self.folder / STATUS).read_text("utf-8")))
-        return {}
+        return _read_json(self.folder / STATUS)
 
     def sweep_path(self, sweep: SweepRecord) -> Path:
         return self.folder / SWEEPS / Path(sweep.file).name
@@ -117,16 +115,35 @@ class Run:
         """The rows of all finished sweeps, or of one kind, with File, Diode and Target (K)."""
         frames = [
             self.read(sweep).assign(
-                **{"File": sweep.file, "Diode": sweep.diode, "Target (K)": sweep.target_K or math.nan}
+                **{
+                    "File": sweep.file,
+                    "Diode": sweep.diode,
+                    "Target (K)": sweep.target_K or math.nan,
+                }
             )
             for sweep in self.sweeps
             if sweep.state == "finished" and kind in (None, sweep.kind)
         ]
         return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
+    def results(self) -> dict[str, Any]:
+        """The content of results.json, or an empty dictionary before there is one."""
+        return _read_json(self.folder / "results.json")
+
+    def table(self) -> pd.DataFrame:
+        """The content of results.csv: a row a sweep, with its best values."""
+        path = self.folder / "results.csv"
+        return pd.read_csv(path, float_precision="round_trip") if path.exists() else pd.DataFrame()
+
     def temperature_log(self) -> pd.DataFrame:
         """Time (s), Sample (K), Control (K) and Target (K), every ten seconds or so."""
         return _read_rows(self.folder / TEMPERATURE_LOG)
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError, TypeError):
+        return dict(json.loads(path.read_text("utf-8")))
+    return {}
 
 
 def _read_rows(path: Path) -> pd.DataFrame:
@@ -156,7 +173,9 @@ def require_unused(folder: Path) -> None:
     """An existing run, or anything else, is never overwritten."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         resume = f", or continue it with `schottkylab resume {folder}`" * is_run_folder(folder)
-        raise InputError(f"{folder}: already exists and is not empty. Choose another --out{resume}.")
+        raise InputError(
+            f"{folder}: already exists and is not empty. Choose another --out{resume}."
+        )
 
 
 def create_run(folder: Path, plan: Plan, station: Station, clock: Clock, **facts: Any) -> Run:
@@ -169,7 +188,9 @@ def create_run(folder: Path, plan: Plan, station: Station, clock: Clock, **facts
             (folder / name).mkdir()
         journal = Journal(folder, clock)
     except OSError as error:
-        raise InputError(f"{folder}: cannot be made ({error.strerror}). Choose another --out.") from None
+        raise InputError(
+            f"{folder}: cannot be made ({error.strerror}). Choose another --out."
+        ) from None
     journal.add("run", format=RUN_FORMAT, version=version("schottkylab"), **facts)
     journal.close()
     sync_folder(folder.parent)
@@ -185,7 +206,9 @@ def running(folder: Path) -> Iterator[None]:
     try:
         lock.acquire(timeout=1)  # `status` holds it for an instant
     except Timeout:
-        raise InputError(f"{folder}: still running. See `schottkylab status`, or `stop` it.") from None
+        raise InputError(
+            f"{folder}: still running. See `schottkylab status`, or `stop` it."
+        ) from None
     try:
         yield
     finally:

@@ -2,10 +2,9 @@
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from acquisition.storage.durable import AppendFile, whole_lines
 from acquisition.storage.run import TRAFFIC
@@ -14,8 +13,7 @@ from instruments.clock import Clock
 REQUEST = "request"
 
 
-@dataclass(frozen=True, slots=True)
-class Requests:
+class Requests(NamedTuple):
     """What people and the computer currently ask of a run."""
 
     stop: str = ""
@@ -63,10 +61,11 @@ class Tape:
             self._on_activity()
 
     def tap(self, instrument: str, action: str, text: str, failure: str | None) -> None:
-        self._time_s = max(self._time_s, round(self._clock.monotonic() - self._origin_s, 6))
+        if action != "close":  # nothing comes back from closing, so a replay leaves it out
+            self._time_s = max(self._time_s, round(self._clock.monotonic() - self._origin_s, 6))
+            self._messages, self._polls = self._messages + 1, 0
         tail = f',"{failure}"]' if failure else "]"
         self._file.append(f'[{self._time_s},"{instrument}","{action}",{json.dumps(text)}{tail}')
-        self._messages, self._polls = self._messages + 1, 0
         self._on_activity()
 
     def observe(self, source: Callable[[tuple[int, int]], Requests]) -> Requests:
@@ -76,7 +75,7 @@ class Tape:
         requests = source(place)
         if requests != self._requests:
             self._requests = requests
-            change = {"place": place, **asdict(requests)}
+            change = {"place": place, **requests._asdict()}
             self._file.append(json.dumps([self._time_s, "", REQUEST, change]))
         return requests
 

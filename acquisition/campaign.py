@@ -1,0 +1,260 @@
+"""A plan on a station: the one way to measure, for scripts, the command line and the window."""
+
+import logging
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self, TypeVar, overload
+
+from acquisition.alerts import Alerter
+from acquisition.bench import Bench, bench_for_resume
+from acquisition.config.plan import Plan
+from acquisition.config.station import Station
+from acquisition.config.steps import Cabling, needs_operator, roles_needed
+from acquisition.config.validation import validate
+from acquisition.events import Event, Notice, OperatorNeeded, RunAnalysed
+from acquisition.extraction.online import ExtractionProcess, InlineExtraction
+from acquisition.inspection import check_station
+from acquisition.running.broadcast import Broadcast, Listener
+from acquisition.running.controls import Controls
+from acquisition.running.schedule import Schedule, keeping_awake
+from acquisition.running.session import Surroundings, conduct
+from acquisition.running.status_file import StatusFile
+from acquisition.running.terms import Terms
+from acquisition.safety import locks
+from acquisition.safety.guard import start_guard
+from acquisition.safety.signals import stopping_on_signals
+from acquisition.storage.run import Run, create_run, require_unused, running
+from analysis import InputError, Results
+from instruments import InstrumentError
+
+log = logging.getLogger(__name__)
+E = TypeVar("E", bound=Event)
+
+
+class Campaign:
+    """Measures a plan into a run folder, and extracts the results as it goes.
+
+    Parameters
+    ----------
+    plan : Plan
+    station : Station or Bench
+        Real instruments, or simulated ones from `simulated_bench`.
+    out : Path or str
+        The run folder. It must not exist, or be empty.
+    at, until : str or datetime, optional
+        When to start and the latest finish, in place of the plan's ``start_at`` and ``finish_by``.
+    cabled : bool, optional
+        With manual routing, whether the first meter is on the sample already. By default someone
+        is asked if the plan needs several cablings and starts at once.
+    extract, report : bool
+        Whether to fit the sweeps, and whether to draw the report too.
+
+    Attributes
+    ----------
+    results : Results or None
+        Set once the run has ended and been analysed.
+
+    Raises
+    ------
+    InputError
+        If the plan cannot run on this station, or the folder is taken.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        station: Station | Bench,
+        out: Path | str,
+        *,
+        at: str | datetime | None = None,
+        until: str | datetime | None = None,
+        cabled: bool | None = None,
+        extract: bool = True,
+        report: bool = True,
+        _resumed: Run | None = None,
+    ) -> None:
+        self.plan, self.bench, self.folder = plan, Bench.of(station), Path(out)
+        self.results: Results | None = None
+        self._resumed, self._extract, self._report = _resumed, extract, report
+        self._cabled = cabled
+        self._controls = Controls()
+        self._listeners: list[Listener] = [self._note]
+        validate(plan, self.bench.station)
+        if _resumed is None:
+            require_unused(self.folder)
+        self._schedule = Schedule(plan, self.bench.clock, at, until, is_resumed=bool(_resumed))
+
+    @classmethod
+    def resume(
+        cls, run: Run | Path | str, station: Station | Bench | None = None, **options: Any
+    ) -> Self:
+        """The campaign that measures what a run still lacks; by default on the same station."""
+        run = run if isinstance(run, Run) else Run(run)
+        if run.history.header.get("replay_of"):
+            raise InputError(f"{run.folder}: a replay cannot be resumed; resume the run itself.")
+        return cls(run.plan, bench_for_resume(run, station), run.folder, _resumed=run, **options)
+
+    @overload
+    def subscribe(self, listener: Callable[[Event], object]) -> None: ...
+    @overload
+    def subscribe(self, listener: Callable[[E], object], kind: type[E]) -> None: ...
+    def subscribe(self, listener: Callable[[Any], object], kind: type = object) -> None:
+        """Have ``listener`` called, from another thread, with every event or those of one kind.
+
+        It can neither delay the measurement nor, by raising, end it.
+        """
+
+        def filtered(event: Event) -> None:
+            if isinstance(event, kind):
+                listener(event)
+
+        self._listeners.append(filtered)
+
+    def stop(self, reason: str = "Stopped on request.") -> None:
+        """Have the run end safely. Returns at once, and may be called from any thread."""
+        self._controls.stop(reason)
+
+    def pause(self) -> None:
+        """Rest at 0 V after the present point, with the temperature still regulated."""
+        self._controls.pause()
+
+    def proceed(self) -> None:
+        """End a pause, or else confirm that the cables have been moved."""
+        self._controls.proceed()
+
+    def run(self, *, pass_signals_on: bool = True) -> Run:
+        """Measure, leave the station safe, and return the run: its ``state`` says how it ended.
+
+        Ctrl-C and SIGTERM stop the run safely and then, with ``pass_signals_on``, the script.
+
+        Raises
+        ------
+        InstrumentError
+            If the station fails its check or is in use. Nothing has been switched on.
+        """
+        with ExitStack() as stack:
+            stack.enter_context(stopping_on_signals(self.stop, pass_on=pass_signals_on))
+            broadcast = Broadcast(self._listeners, at_once=self.bench.is_virtual)
+            emit = stack.enter_context(closing(broadcast)).emit
+            if self._resumed:
+                stack.enter_context(running(self.folder))
+            else:
+                self._check(emit)
+            addresses = self.bench.addresses_to_lock(roles_needed(self.plan, self.bench.station))
+            with locks.reserved(addresses, str(self.folder.resolve())):
+                run = self._resumed or self._create()
+                if not self._resumed:
+                    stack.enter_context(running(self.folder))
+                self._controls.watch(self.folder)
+                self._listeners.append(StatusFile(self.folder))
+                if not self.bench.simulator and not stack.enter_context(keeping_awake()):
+                    emit(Notice("This computer could not be kept awake: switch its sleep off."))
+                alerter = stack.enter_context(closing(self._alerter(emit)))
+                extraction = self._start_extraction(run, emit, stack)
+                self._measure(run, emit, alerter)
+            if extraction:
+                extraction.finish()
+        return run
+
+    def _start_extraction(
+        self, run: Run, emit: Listener, stack: ExitStack
+    ) -> InlineExtraction | ExtractionProcess | None:
+        if not self._extract:
+            return None
+        if not self.bench.is_virtual:
+            return stack.enter_context(closing(ExtractionProcess(run, emit, self._report)))
+        self._listeners.append(inline := InlineExtraction(run, emit, self._report))
+        return inline
+
+    def _check(self, emit: Listener) -> None:
+        inspection = check_station(self.plan, self.bench, everything=False)
+        if inspection.problems:
+            raise InstrumentError("\n".join(inspection.problems))
+        late = self._schedule.warnings(inspection.duration_s)
+        for line in (*inspection.warnings, *late):
+            emit(Notice(line))
+        for line in inspection.presence:
+            emit(Notice(f"Someone must be present. {line}"))
+
+    def _create(self) -> Run:
+        bench, path = self.bench, self.bench.station.path
+        return create_run(
+            self.folder,
+            self.plan,
+            bench.station,
+            bench.clock,
+            simulated=bench.simulator is not None,
+            station_file=str(path.resolve()) if path else None,
+        )
+
+    def _alerter(self, emit: Listener) -> Alerter:
+        subject = self.plan.sample.name or self.folder.name
+        subject += " (simulated)" if self.bench.simulator else ""
+        failed = Notice("An alert could not be sent. Try `schottkylab check --test-alert`.")
+        return Alerter(self.bench.station.alerts, subject, lambda: emit(failed))
+
+    def _measure(self, run: Run, tell: Listener, alerter: Alerter) -> None:
+        def emit(event: Event) -> None:
+            tell(event)
+            if isinstance(event, OperatorNeeded) or (isinstance(event, Notice) and event.attention):
+                alerter.send("attention", event.message)
+
+        bench, controls = self.bench, self._controls
+        if self._resumed and len(run.history.finished_steps()) >= self.plan.sweep_count:
+            emit(Notice("Every sweep of this run is finished, so there is nothing to resume."))
+            if run.history.ending and run.history.ending["outcome"] == "finished":
+                return
+        if not self._schedule.wait(run, controls, emit):
+            return
+        with ExitStack() as stack:
+            guard = None
+            if not bench.simulator:
+                guard = stack.enter_context(start_guard(run.folder, self.plan, bench.station))
+            surroundings = Surroundings(
+                clock=bench.clock,
+                visa_library=bench.visa_library,
+                requests=lambda place, failure: controls.requests(failure),
+                emit=emit,
+                hands=self._move_simulated_cables,
+                guard=guard,
+            )
+            conduct(run, self._terms(run), surroundings)
+        ending = run.history.ending or {"outcome": "failed", "reason": "The disk is full."}
+        lines = [f"The run {ending['outcome']}.", ending["reason"], *ending.get("unconfirmed", ())]
+        alerter.send("finished" if ending["outcome"] == "finished" else "failed", " ".join(lines))
+
+    def _terms(self, run: Run) -> Terms:
+        history, now = run.history, self.bench.clock.now()
+        offset_s = 0.0
+        if history.sessions:
+            latest = max(now, datetime.fromisoformat(history.last_time))
+            offset_s = (latest - Terms.from_entry(history.sessions[0]).start).total_seconds()
+        is_cabled = self._cabled
+        if is_cabled is None:
+            is_scheduled = self._schedule.start is not None and not self._resumed
+            is_cabled = is_scheduled or not needs_operator(self.plan, self.bench.station)
+        return Terms(
+            station=self.bench.station,
+            start=now,
+            offset_s=round(offset_s, 3),
+            finish_by=self._schedule.finish_by,
+            is_live=not self.bench.is_virtual,
+            is_cabled=is_cabled,
+        )
+
+    def _move_simulated_cables(self, cabling: Cabling) -> bool:
+        if self.bench.simulator is None:
+            return False
+        self.bench.simulator.recable(cabling[1], cabling[0])
+        self._controls.answer()
+        return True
+
+    def _note(self, event: Event) -> None:
+        if isinstance(event, RunAnalysed):
+            self.results = event.results
+        elif isinstance(event, Notice):
+            log.log(logging.WARNING if event.attention else logging.INFO, "%s", event.message)
+        elif isinstance(event, OperatorNeeded):
+            log.warning("%s Then run `schottkylab continue %s`.", event.message, self.folder)

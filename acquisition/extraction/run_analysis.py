@@ -1,0 +1,116 @@
+"""Follows a run folder, fitting each sweep once. It sees the files, and never the simulator."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acquisition.storage.journal import SweepRecord
+from acquisition.storage.run import Run
+from analysis import Analysis, Fit, Results, Sample, Sweep, SweepResult, provisional_fit
+from analysis.readers import load_window
+from procedures import columns
+
+_NOT_IN_SERIES = {
+    "partial": "The sweep was interrupted, so it is partial and left out of the series.",
+    "repeated": "The sweep was measured again, so it is left out of the series.",
+}
+_ARRAYS = {
+    "current_A": columns.CURRENT,
+    "capacitance_F": columns.CAPACITANCE,
+    "conductance_S": columns.CONDUCTANCE,
+    "frequency_Hz": columns.FREQUENCY,
+}
+
+
+class RunAnalysis:
+    """The results of a run, finished or not.
+
+    Parameters
+    ----------
+    **overrides
+        Fields of `analysis.Sample` that replace the plan's, ``window_V`` for every sweep, and
+        ``temperature_K`` for sweeps that have no measured one.
+    """
+
+    def __init__(self, run: Run, **overrides: Any) -> None:
+        self.run = run
+        self._window_V = overrides.pop("window_V", None)
+        self._ambient_K = overrides.pop("temperature_K", None) or run.plan.ambient
+        self._samples = {
+            diode: replace(described.to_sample(), **overrides)
+            for diode, described in run.plan.samples().items()
+        }
+        self._analysis = Analysis()
+        self._seen: set[str] = set()
+
+    def sample(self, record: SweepRecord) -> Sample:
+        return self._samples.get(record.diode) or self.run.plan.sample.to_sample()
+
+    def update(self) -> list[SweepResult]:
+        """Fit the sweeps that have ended since the last call, and return their results."""
+        history = self.run.history
+        fresh = [record for record in history.sweeps.values() if record.file not in self._seen]
+        if any(record.state == "open" for record in fresh) and not self.run.is_running:
+            fresh = [replace(r, state="partial") if r.state == "open" else r for r in fresh]
+        results = []
+        for record in fresh:
+            if record.state != "open":
+                self._seen.add(record.file)
+                if len(sweep := self.sweep(record)) or record.state == "finished":
+                    results.append(self._analysis.add(sweep, self.sample(record)))
+        return results
+
+    def results(self) -> Results:
+        """Of all the sweeps that `update` has met."""
+        return self._analysis.results()
+
+    def provisional(self, record: SweepRecord, rows: pd.DataFrame | None = None) -> Fit | None:
+        """A quick fit to a sweep that is still being measured."""
+        return provisional_fit(self.sweep(record, rows), self.sample(record))
+
+    def sweep(self, record: SweepRecord, rows: pd.DataFrame | None = None) -> Sweep:
+        """One sweep as the extraction takes it, from its file unless ``rows`` are given."""
+        rows = self.run.read(record) if rows is None else rows
+        if columns.VOLTAGE not in rows or columns.STATUS not in rows:
+            rows = pd.DataFrame(columns=[columns.VOLTAGE, columns.STATUS, columns.TEMPERATURE])
+        measured_K = rows[columns.TEMPERATURE].dropna().to_numpy(float)
+        arrays: dict[str, Any] = {
+            field: rows[name].to_numpy(float) for field, name in _ARRAYS.items() if name in rows
+        }
+        notes = ["A sweep of this run, at its mean measured temperature."]
+        if not len(measured_K):
+            notes = ["A sweep of this run, with no measured temperature."]
+            notes += [f"Taken to be at {self._ambient_K:g} K."] if self._ambient_K else []
+        left_out = [_NOT_IN_SERIES[record.state]] if record.state in _NOT_IN_SERIES else []
+        return Sweep(
+            source=record.file,
+            kind=record.kind,
+            voltage_V=rows[columns.VOLTAGE].to_numpy(float),
+            point_status=tuple(map(_interned, rows[columns.STATUS])),
+            temperature_K=round(float(measured_K.mean()), 4)
+            if len(measured_K)
+            else self._ambient_K,
+            temperature_stderr_K=float(np.std(measured_K)) if len(measured_K) else 0.0,
+            compliance_A=record.compliance_A,
+            diode=record.diode,
+            window_V=self._window_V or load_window(self.run.sweep_path(record), ""),
+            notes=tuple(notes),
+            doubts=(*record.doubts, *left_out),
+            in_series=record.state == "finished",
+            **arrays,
+        )
+
+
+def _interned(status: object) -> str:
+    return sys.intern(status) if isinstance(status, str) else "no-data"
+
+
+def analyze_run(run: Run | Path | str, **overrides: Any) -> Results:
+    """Extract everything from a run folder, with the same numbers as during the run."""
+    analysis = RunAnalysis(run if isinstance(run, Run) else Run(run), **overrides)
+    analysis.update()
+    return analysis.results()

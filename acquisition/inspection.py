@@ -1,0 +1,147 @@
+"""Asks each instrument who it is and whether it can do what a plan wants. Switches nothing on."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+from acquisition.bench import Bench
+from acquisition.config.plan import Plan
+from acquisition.config.station import Station
+from acquisition.config.steps import (
+    Timetable,
+    cabling_instruction,
+    needs_operator,
+    order_steps,
+    roles_needed,
+)
+from acquisition.config.times import format_duration
+from acquisition.config.validation import demands, validate
+from acquisition.rack import Rack
+from acquisition.safety import locks
+from instruments import Finding, Identity, InstrumentError, LinkError
+from instruments.spec import Role
+from procedures.supervisor import Supervisor, back_off
+
+
+@dataclass(frozen=True)
+class InstrumentReport:
+    """``problems`` forbid the run and ``warnings`` do not. Each comes with its remedy."""
+
+    role: Role
+    identity: Identity | None = None
+    problems: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    temperature_K: float | None = None
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What `check_station` found. ``presence`` says when someone has to be there, and for what."""
+
+    instruments: tuple[InstrumentReport, ...]
+    plan_warnings: tuple[str, ...]
+    sweeps: int
+    duration_s: float
+    presence: tuple[str, ...]
+
+    @property
+    def problems(self) -> list[str]:
+        return [problem for report in self.instruments for problem in report.problems]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.plan_warnings, *(w for report in self.instruments for w in report.warnings)]
+
+
+def check_station(plan: Plan, station: Station | Bench, *, everything: bool = True) -> Inspection:
+    """Validate a plan against a station, and try the instruments. Applies no bias and no heat.
+
+    With ``everything``, instruments that the plan does not use are tried too; their troubles are
+    warnings.
+
+    Raises
+    ------
+    InputError
+        If the plan asks for more than the station file or the models allow.
+    """
+    bench = Bench.of(station)
+    warnings = validate(plan, bench.station)
+    needed = roles_needed(plan, bench.station)
+    reports = []
+    for role in bench.station.specs() if everything else needed:
+        report = _inspect_alone(plan, bench, role)
+        if role not in needed:
+            spare = tuple(f"Not needed by this plan: {problem}" for problem in report.problems)
+            report = replace(report, problems=(), warnings=spare)
+        reports.append(report)
+    steps = order_steps(plan, bench.station)
+    present_K = next((report.temperature_K for report in reports if report.temperature_K), None)
+    timetable = Timetable(plan, steps, present_K)
+    presence = _presence(plan, bench.station, timetable)
+    return Inspection(tuple(reports), tuple(warnings), len(steps), timetable.total_s, (*presence,))
+
+
+def _inspect_alone(plan: Plan, bench: Bench, role: Role) -> InstrumentReport:
+    try:
+        with (
+            locks.reserved(bench.addresses_to_lock([role]), "`schottkylab check`"),
+            closing(bench.rack([role])) as rack,
+        ):
+            supervisor = Supervisor(bench.clock, retries=min(1, bench.station.retries))
+            return inspect_instruments(plan, rack, supervisor)[0]
+    except InstrumentError as error:
+        return InstrumentReport(role, problems=(f"{role}: {error}",))
+
+
+def inspect_instruments(plan: Plan, rack: Rack, supervisor: Supervisor) -> list[InstrumentReport]:
+    return [_inspect(plan, rack, role, supervisor) for role in rack.roles]
+
+
+def _inspect(plan: Plan, rack: Rack, role: Role, supervisor: Supervisor) -> InstrumentReport:
+    delays_s = back_off(supervisor.retries)
+    is_first = True
+    while True:
+        try:
+            return _review(plan, rack, role, supervisor, is_first)
+        except InstrumentError as error:
+            delay_s = next(delays_s, None)
+            # One garbled reply can look like another unit, so anything gets a second try.
+            if delay_s is None or not (is_first or isinstance(error, LinkError)):
+                return InstrumentReport(role, problems=(str(error),))
+        is_first = False
+        supervisor.wait(delay_s)
+        supervisor.checkpoint()
+
+
+def _review(
+    plan: Plan, rack: Rack, role: Role, supervisor: Supervisor, is_first: bool
+) -> InstrumentReport:
+    device = rack[role] if is_first else rack.fresh(role)
+    supervisor.confirm_identity(device)
+    device.was_power_cycled()  # forgets a switching-on before the run
+    findings: list[Finding] = []
+    for asked, _, settings in demands(plan, rack.station):
+        if asked == role == "cryostat":
+            findings += device.review(*settings)
+        elif asked == role:
+            findings += (device.review_ammeter if role == "ammeter" else device.review)(settings)
+    present_K = device.sample_temperature().temperature_K if role == "cryostat" else 0.0
+    return InstrumentReport(
+        role,
+        supervisor.identities[role],
+        tuple(dict.fromkeys(finding.message for finding in findings if finding.blocking)),
+        tuple(dict.fromkeys(finding.message for finding in findings if not finding.blocking)),
+        present_K if present_K > 0 else None,
+    )
+
+
+def _presence(plan: Plan, station: Station, timetable: Timetable) -> Iterator[str]:
+    if not needs_operator(plan, station):
+        return
+    steps = order_steps(plan, station)
+    yield f"At the start: {cabling_instruction(steps[0].cabling)}."
+    for index in range(1, len(steps)):
+        if steps[index].cabling != steps[index - 1].cabling:
+            after = format_duration(timetable.total_s - timetable.from_step_s[index])
+            place = f", at {target_K:g} K" if (target_K := steps[index - 1].target_K) else ""
+            yield f"After about {after}{place}: {cabling_instruction(steps[index].cabling)}."

@@ -1,0 +1,184 @@
+"""One start or resume of a run: from a safe station, through the steps, to a safe station."""
+
+import traceback
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from acquisition.config.steps import Step, order_steps, roles_needed
+from acquisition.events import Event, Notice
+from acquisition.inspection import inspect_instruments
+from acquisition.rack import Rack
+from acquisition.running.progress import ProgressMeter
+from acquisition.running.router import Hands, Router
+from acquisition.running.sequencer import Sequencer
+from acquisition.running.supervisor import RunFailure, RunSupervisor
+from acquisition.running.terms import Terms
+from acquisition.safety.end_state import EndState, Safing
+from acquisition.safety.guard import RELEASE, TAKE_OVER, Guard
+from acquisition.storage.durable import AppendFile, Reserve
+from acquisition.storage.journal import Journal, Outcome
+from acquisition.storage.run import Run
+from acquisition.storage.traffic import Requests, Tape, traffic_path
+from instruments import Identity, InstrumentError
+from instruments.clock import Clock
+from procedures import FaultError
+from procedures.errors import StopRequested
+
+# After these few, the guard goes on trying, and whoever stopped the run need not wait.
+_RETRIES_BEFORE_HAND_OVER = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surroundings:
+    """All that a session touches outside its folder. A replay brings its own."""
+
+    clock: Clock
+    visa_library: Any
+    requests: Callable[[tuple[int, int], str], Requests]
+    emit: Callable[[Event], None]
+    hands: Hands = lambda cabling: False
+    guard: Guard | None = None
+    journal_type: Callable[..., Journal] = Journal
+
+
+def _steps_left(run: Run, terms: Terms) -> list[Step]:
+    finished = run.history.finished_steps()
+    return [step for step in order_steps(run.plan, terms.station) if step.key not in finished]
+
+
+def conduct(run: Run, terms: Terms, surroundings: Surroundings) -> None:
+    """Measure what is left of a run. The journal's last entry then says how that ended."""
+    reserve, guard = Reserve(run.folder), surroundings.guard
+    with ExitStack() as stack:
+        reserve.claim()
+        stack.callback(reserve.release)
+        path = traffic_path(run.folder, len(run.history.sessions) + 1)
+        path.unlink(missing_ok=True)  # left by a start that died before its first journal entry
+        record = stack.enter_context(closing(AppendFile(path, reserve, durable=False)))
+        tape = Tape(record, surroundings.clock, terms.start, guard.beat if guard else lambda: None)
+        journal = stack.enter_context(closing(surroundings.journal_type(run.folder, tape, reserve)))
+        journal.add("session", **terms.to_entry())
+        supervisor = RunSupervisor(
+            tape,
+            journal,
+            terms,
+            lambda place: surroundings.requests(place, reserve.trouble),
+            surroundings.emit,
+        )
+        roles = roles_needed(run.plan, terms.station)
+        rack = Rack(terms.station, tape, surroundings.visa_library, roles, tape.tap)
+        stack.callback(rack.close)
+        is_settled = _Session(run, terms, surroundings, supervisor, rack).run()
+    if guard:  # only now, for a serial port takes one process at a time
+        guard.dismiss(RELEASE if is_settled else TAKE_OVER)
+
+
+class _Session:
+    def __init__(
+        self,
+        run: Run,
+        terms: Terms,
+        surroundings: Surroundings,
+        supervisor: RunSupervisor,
+        rack: Rack,
+    ) -> None:
+        self._run, self._terms, self._supervisor, self._rack = run, terms, supervisor, rack
+        self._guard, self._hands = surroundings.guard, surroundings.hands
+        self._steps = _steps_left(run, terms)
+        self._done_before = len(run.history.finished_steps())
+        self._progress = ProgressMeter(supervisor, run.plan, self._steps, self._done_before)
+        self._planned_end = self._end = EndState.of(run.plan, terms.station)
+        if self._guard:
+            self._guard.on_loss = lambda message: supervisor.report(message, attention=True)
+
+    def run(self) -> bool:
+        """Return whether the station is in its end state, with nothing left for the guard."""
+        outcome: Outcome = "failed"
+        try:
+            outcome, reason = self._measure()
+        except StopRequested as stop:
+            outcome, reason = "stopped", str(stop)
+        except (InstrumentError, FaultError, RunFailure) as error:
+            reason = str(error)
+        except OSError as error:
+            self._supervisor.journal.reserve.spend(error)
+            reason = self._supervisor.journal.reserve.trouble
+        except (Exception, KeyboardInterrupt, SystemExit) as error:
+            reason = f"An unexpected error ({type(error).__name__}: {error}); see error.log."
+            with suppress(OSError):
+                (self._run.folder / "error.log").write_text(traceback.format_exc(), "utf-8")
+        return self._finish(outcome, reason)
+
+    def _measure(self) -> tuple[Outcome, str]:
+        plan, rack, supervisor = self._run.plan, self._rack, self._supervisor
+        router = Router(
+            plan,
+            rack,
+            supervisor,
+            self._progress,
+            is_cabled=self._terms.is_cabled,
+            hands=self._hands,
+        )
+        self._progress.doing("Checking the station")
+        Safing(rack, EndState("leave"), supervisor).reach(retries=0)
+        self._identify()
+        router.require_bias_off()
+        with closing(Sequencer(self._run, rack, supervisor, self._progress, router)) as sequencer:
+            skipped = sequencer.measure(self._steps, self._keep_heater_off)
+        if skipped == len(self._steps) and not self._done_before:
+            return "failed", "Every sweep was skipped, so nothing was measured."
+        total = len(self._steps) + self._done_before
+        return "finished", f"{skipped} of {total} sweeps were skipped." if skipped else ""
+
+    def _identify(self) -> None:
+        supervisor = self._supervisor
+        known = self._run.history.identities
+        supervisor.identities = {role: Identity(**facts) for role, facts in known.items()}
+        reports = inspect_instruments(self._run.plan, self._rack, supervisor)
+        if problems := [problem for report in reports for problem in report.problems]:
+            raise InstrumentError("\n".join(problems))
+        found = {role: asdict(identity) for role, identity in supervisor.identities.items()}
+        supervisor.journal.add("identified", instruments=found)
+
+    def _keep_heater_off(self, is_required: bool) -> None:
+        self._end = EndState("off") if is_required else self._planned_end
+        if self._guard and is_required:
+            self._guard.require_heater_off()
+
+    def _finish(self, outcome: Outcome, reason: str) -> bool:
+        supervisor, is_live = self._supervisor, self._terms.is_live
+        supervisor.is_ending = True
+        if supervisor.look().heater_off:
+            self._keep_heater_off(True)
+        self._progress.doing("Making the station safe")
+        safing = Safing(self._rack, self._end, supervisor)
+        safing.reach(
+            min(_RETRIES_BEFORE_HAND_OVER, supervisor.retries) if is_live else supervisor.retries
+        )
+        is_parked = not safing.needs_walking
+        if not is_parked:
+            self._progress.doing(f"Parking at {safing.end.park_K:g} K")
+            is_parked = safing.walk(
+                lambda: is_live and bool(supervisor.look().stop or safing.failures)
+            )
+        for line in (unconfirmed := safing.unconfirmed()):
+            supervisor.report(line, attention=True)
+        state = ", ".join(
+            ["bias off"]
+            + ["switch open"] * ("switch" in self._rack)
+            + [str(safing.end)] * ("cryostat" in self._rack)
+        )
+        supervisor.tape.sync()
+        supervisor.journal.add(
+            "ended",
+            outcome=outcome,
+            reason=reason,
+            state="" if unconfirmed else state,
+            unconfirmed=unconfirmed,
+        )
+        self._progress.doing(outcome.capitalize())
+        if not unconfirmed:
+            supervisor.emit(Notice(f"The station is safe: {state}."))
+        return is_parked and not unconfirmed

@@ -1,0 +1,69 @@
+"""The supervisor that a campaign gives its procedures."""
+
+import math
+from collections.abc import Callable
+
+from acquisition.events import Event, Notice
+from acquisition.running.terms import Terms
+from acquisition.storage.journal import Journal
+from acquisition.storage.traffic import Requests, Tape
+from procedures.errors import StopRequested
+from procedures.supervisor import Supervisor
+
+RequestSource = Callable[[tuple[int, int]], Requests]
+
+
+class RunFailure(Exception):
+    """The run cannot go on, for a reason that is neither the sample's nor an instrument's."""
+
+
+class RunSupervisor(Supervisor):
+    """Passes requests to the procedures, and their news to the journal and the subscribers.
+
+    Attributes
+    ----------
+    is_ending : bool
+        The station is being made safe, which nothing may interrupt.
+    """
+
+    def __init__(
+        self,
+        tape: Tape,
+        journal: Journal,
+        terms: Terms,
+        source: RequestSource,
+        emit: Callable[[Event], None],
+    ) -> None:
+        super().__init__(tape, terms.station.retries)
+        self.tape, self.journal, self.emit = tape, journal, emit
+        self.requests = Requests()
+        self.is_ending = False
+        self._terms, self._source = terms, source
+        self._deadline_s = (
+            (terms.finish_by - terms.start).total_seconds() if terms.finish_by else math.inf
+        )
+
+    def elapsed_s(self) -> float:
+        return round(self._terms.offset_s + self.tape.monotonic(), 3)
+
+    def look(self) -> Requests:
+        self.requests = self.tape.observe(self._source)
+        return self.requests
+
+    def checkpoint(self) -> None:
+        requests = self.look()
+        if self.is_ending:
+            return
+        if requests.failure:
+            raise RunFailure(requests.failure)
+        if requests.stop:
+            raise StopRequested(requests.stop)
+        if self.tape.monotonic() >= self._deadline_s:
+            raise StopRequested(f"The latest finish, {self._terms.finish_by:%H:%M}, has come.")
+
+    def is_paused(self) -> bool:
+        return self.requests.paused
+
+    def report(self, message: str, *, attention: bool = False) -> None:
+        self.journal.add("attention" if attention else "note", message=message)
+        self.emit(Notice(message, attention))

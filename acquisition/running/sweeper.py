@@ -1,0 +1,156 @@
+"""Measures one step into a new sweep file, and tells the journal how that went."""
+
+from contextlib import suppress
+from dataclasses import asdict, replace
+from typing import Any
+
+from acquisition.config.measurements import CVSweep, IVSweep
+from acquisition.config.sample import SampleSection
+from acquisition.config.steps import Step
+from acquisition.events import RowMeasured, SweepEnded, SweepStarted
+from acquisition.rack import Rack
+from acquisition.running.progress import ProgressMeter
+from acquisition.running.supervisor import RunSupervisor
+from acquisition.running.thermostat import Thermostat
+from acquisition.running.worker import run_procedure
+from acquisition.storage.journal import SweepRecord, SweepState
+from acquisition.storage.run import Run
+from analysis.report import safe_file_name
+from procedures import CFProcedure, CVProcedure, IVProcedure
+from procedures.bias_sweep import BiasSweep
+from procedures.columns import TEMPERATURE, Row
+
+_DEFAULT_CURRENT_LIMIT_A = 0.01
+# A depletion layer 20 µm wide has more than this; bare probes have some tens of femtofarads.
+_LEAST_CAPACITANCE_F_CM2 = 5e-10
+_OPEN_PROBES_F = 2e-14
+_OPEN_WITHOUT_AREA_F = 1e-13
+
+
+class Sweeper:
+    """``is_bias_off`` says whether the last sweep's meter confirmed its safe state."""
+
+    def __init__(
+        self,
+        run: Run,
+        rack: Rack,
+        supervisor: RunSupervisor,
+        thermostat: Thermostat,
+        progress: ProgressMeter,
+    ) -> None:
+        self._run, self._rack, self._supervisor = run, rack, supervisor
+        self._thermostat, self._progress = thermostat, progress
+        self._samples = run.plan.samples()
+        self._number = len(run.history.sweeps)
+        self.is_bias_off = True
+
+    def measure(self, step: Step, *, may_repeat: bool) -> bool:
+        """Return whether the sweep stands. If not, it was spoilt and is to be measured again."""
+        procedure, record = self._procedure(step), self._new_record(step)
+        rows: list[Row] = []
+        points = len(procedure.biases_V())
+
+        def on_row(row: Row) -> None:
+            rows.append(row)
+            self._supervisor.emit(RowMeasured(record, len(rows), rows))
+            self._progress.swept(len(rows) / points)
+
+        facts = asdict(record)
+        del facts["state"], facts["doubts"]
+        self._supervisor.journal.add("sweep-started", **facts)
+        self._supervisor.emit(SweepStarted(record))
+        self._progress.doing(str(step))
+        reserve = self._supervisor.journal.reserve
+        try:
+            run_procedure(procedure, self._run.sweep_path(record), reserve, on_row)
+            doubts = self._doubts(step, rows)
+        except Exception:
+            self._end(record, "partial", rows)
+            raise
+        finally:
+            self.is_bias_off = procedure.is_safe
+        is_repeated = bool(doubts) and may_repeat
+        self._end(record, "repeated" if is_repeated else "finished", rows, doubts)
+        for trouble in filter(None, (*doubts, procedure.limit_note)):
+            sequel = " It is measured again." * (is_repeated and trouble in doubts)
+            self._supervisor.report(f"{step}: {trouble}{sequel}", attention=True)
+        return not is_repeated
+
+    def _new_record(self, step: Step) -> SweepRecord:
+        parts = [step.sweep.kind]
+        parts += [safe_file_name(step.diode)] if step.diode else []
+        parts += [f"{step.target_K:g}K"] if step.target_K else []
+        while True:
+            self._number += 1
+            record = SweepRecord(
+                file=f"{self._number:04d}_{'_'.join(parts)}.csv",
+                step=step.key,
+                kind=step.sweep.kind,
+                diode=step.diode,
+                target_K=step.target_K,
+                compliance_A=step.sweep.compliance if isinstance(step.sweep, IVSweep) else None,
+            )
+            if not self._run.sweep_path(record).exists():
+                return record
+
+    def _end(
+        self, record: SweepRecord, state: SweepState, rows: list[Row], doubts: tuple[str, ...] = ()
+    ) -> None:
+        if not rows:
+            with suppress(OSError):
+                self._run.sweep_path(record).unlink()
+        self._supervisor.tape.sync()
+        self._supervisor.journal.add(
+            "sweep-ended", file=record.file, state=state, rows=len(rows), doubts=doubts
+        )
+        self._supervisor.emit(SweepEnded(replace(record, state=state, doubts=doubts)))
+
+    def _doubts(self, step: Step, rows: list[Row]) -> tuple[str, ...]:
+        doubts = []
+        temperatures_K = [float(row[TEMPERATURE]) for row in rows]
+        strays_K = [T for T in temperatures_K if not self._thermostat.is_in_band(T, step.target_K)]
+        if strays_K and (target_K := step.target_K):
+            self._thermostat.unsettle()
+            worst_K = max(strays_K, key=lambda T: abs(T - target_K))
+            doubts.append(f"The temperature left its band, and reached {worst_K:.2f} K.")
+        # A meter that restarts drops its output, which the procedure sees. These two do not tell.
+        for role in ("switch", "ammeter"):
+            if role in self._rack and (role == "switch" or step.sweep.route == "iv"):
+                device = self._rack[role]
+                if self._supervisor.retry([device], device.was_power_cycled):
+                    doubts.append(f"The {role} was power-cycled during the sweep.")
+        return tuple(doubts)
+
+    def _procedure(self, step: Step) -> BiasSweep:
+        plan, rack, sweep = self._run.plan, self._rack, step.sweep
+        sample, check = self._samples[step.diode], plan.contact_check
+        options: dict[str, Any] = sweep.parameters() | {
+            "cryostat": self._thermostat.watch,
+            "supervisor": self._supervisor,
+            "sample_name": " ".join(filter(None, (plan.sample.name, step.diode))),
+            "contact_check_enabled": check.enabled,
+            "short_below": check.short_below,
+        }
+        if isinstance(sweep, IVSweep):
+            return IVProcedure(
+                smu=rack["smu"],
+                ammeter=rack["ammeter"] if "ammeter" in rack else None,
+                forward="unknown" if sample.polarity == "auto" else sample.polarity,
+                open_below=0.0 if sample.structure == "mis" else check.open_below,
+                **options,
+            )
+        allowed_A = min(rack.station.limits.current, _DEFAULT_CURRENT_LIMIT_A)
+        open_F = _open_below_F(sample) if check.open_capacitance is None else check.open_capacitance
+        procedure = CVProcedure if isinstance(sweep, CVSweep) else CFProcedure
+        return procedure(
+            lcr=rack["lcr"],
+            current_limit=sweep.current_limit or allowed_A,
+            open_below=open_F,
+            **options,
+        )
+
+
+def _open_below_F(sample: SampleSection) -> float:
+    if sample.area_cm2 is None:
+        return _OPEN_WITHOUT_AREA_F
+    return max(_OPEN_PROBES_F, sample.area_cm2 * _LEAST_CAPACITANCE_F_CM2)
