@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.linalg import LinAlgError
 
 from analysis.constants import Constants, resolve
 from analysis.iv import screening, verdict, zero_bias
@@ -13,7 +14,7 @@ from analysis.iv.cleaning import FEWEST_POINTS, Record, clean
 from analysis.iv.hysteresis import hysteresis, keep_one_direction
 from analysis.iv.methods import classic_methods
 from analysis.iv.noise import noise_of_readings
-from analysis.iv.points import ZERO_V, Mask, Points, Refusal, merge_repeats
+from analysis.iv.points import UNDETERMINED, ZERO_V, Mask, Points, Refusal, merge_repeats
 from analysis.iv.quantities import reasons_for_nulls
 from analysis.iv.rectification import rectification
 from analysis.iv.summary import MAIN_VALUES, best_curves, summarise
@@ -70,14 +71,16 @@ def analyze_iv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
         with np.errstate(all="ignore"):
             fitted = _fit(sweep, sample, constants, record)
             best, methods = fitted.summary, _other_methods(fitted, sweep, sample, constants)
-            verdict.describe(fitted.best, fitted.forward, sweep.window_V is not None, record)
-            record.doubts += verdict.doubts_about_fit(fitted.best, best, fitted.forward)
+            by_user = sweep.window_V is not None
+            verdict.describe(fitted.best, fitted.forward, by_user, record)
+            record.doubts += verdict.doubts_about_fit(fitted.best, best, fitted.forward, by_user)
             verdict.compare_methods(best, methods, record)
         record.notes += reasons_for_nulls(constants, sample.structure == "pn")
         if sweep.per_area:
             record.notes.append("The file holds densities: currents are in A/cm², Rs in Ω cm².")
-    except Refusal as reason:
-        refusal, record.notes = [screening.with_likely_cause(str(reason), sweep)], []
+    except (Refusal, LinAlgError) as failure:
+        reason = str(failure) if isinstance(failure, Refusal) else UNDETERMINED
+        refusal, record.notes = [screening.with_likely_cause(reason, sweep)], []
     return SweepResult(
         sweep=sweep,
         sample=sample,
@@ -104,7 +107,7 @@ def provisional_fit(sweep: Sweep, sample: Sample | None = None) -> Fit | None:
     try:
         with np.errstate(all="ignore"):
             fitted = _fit(sweep, sample, _constants(sweep, sample), Record())
-    except Refusal:
+    except (Refusal, LinAlgError):
         return None
     nkT = fitted.best.nkT
     return fitted.summary if nkT.stderr < 0.1 * nkT.value else None
@@ -130,18 +133,20 @@ def _fit(sweep: Sweep, sample: Sample, constants: Constants, record: Record) -> 
     forward = points.take(points.voltage >= -ZERO_V)
     if len(np.unique(forward.voltage)) < FEWEST_POINTS:
         raise Refusal("Too few points at forward bias: a fit needs five.")
-    temperature = constants.temperature_K
-    best = fit_best(
-        forward,
-        noise,
-        zero_bias.reading_at_zero(points),
-        float(thermal_energy_eV(temperature)) if temperature else None,
-        _chosen_window(sweep.window_V, polarity * forward.voltage),
-    )
+    kT = float(thermal_energy_eV(constants.temperature_K)) if constants.temperature_K else None
+    window = _chosen_window(sweep.window_V, polarity * forward.voltage)
+    try:
+        best = fit_best(forward, noise, zero_bias.reading_at_zero(points), kT, window)
+        verdict.require_exponential(best, forward)
+    except Refusal:
+        if window is None:
+            raise
+        raise Refusal(
+            "The chosen window holds no exponential part above the noise: widen or move it."
+        ) from None
     # On a coarse sweep only the fit tells the noise from the curve's own steps.
     if not lit and (lit := zero_bias.doubt_about_zero_bias(points, best.noise)):
         record.doubts.append(lit)
-    verdict.require_exponential(best, forward)
     summary = summarise(best, forward, constants, polarity)
     summary = replace(summary, curves=best_curves(best, forward, sweep, polarity))
     return _Fitted(points, forward, polarity, best, summary, loop)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
-from analysis.iv.model import DIODE, NKT, OFFSET, RESISTANCE, SHUNT, Circuit, current
+from analysis.iv.model import DIODE, NKT, OFFSET, PATCH, RESISTANCE, SHUNT, Circuit, current
 from analysis.iv.noise import Noise, noise_of_residuals, robust_sigma
 from analysis.iv.points import Mask, Points
 from analysis.iv.regression import STRUCTURED, covariance, structure
@@ -178,4 +178,10 @@ def _covariance(solution: Solution) -> Array:
     circuit = solution.circuit
     shift = circuit.shunt_conductance * circuit.resistance / 2
     matrix[DIODE, DIODE] += (shift * np.array([2.0, circuit.nkT, circuit.resistance])) ** 2
+    if PATCH[0] in solution.free and circuit.resistance > 0:
+        # Nor does the curve say whether a second diode shares Rs, as recombination does. That
+        # turns the straight part about the bend, by about the second diode's share at the top.
+        shift = min(circuit.resistance / circuit.patch_diode().resistance, 0.2)
+        span = np.log(circuit.nkT / circuit.resistance) - circuit.log_saturation
+        matrix[DIODE, DIODE] += (shift / 2 * np.array([span, circuit.nkT, circuit.resistance])) ** 2
     return matrix

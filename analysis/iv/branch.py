@@ -16,7 +16,8 @@ from analysis.sweep import Array
 
 FEWEST_IN_WINDOW = 4
 _ABOVE_FLOOR = 10.0
-_MOST_LEAKAGE = 0.01
+# Leakage beside the main diode's current; more only for want of points, at the cost of a bias.
+_MOST_LEAKAGE = (0.01, 0.1, 0.5)
 # A run keeps hundreds of results, each with a dozen curves.
 _MOST_DRAWN = 80
 
@@ -43,7 +44,7 @@ class Branch:
         The best fit's current, and its main diode's. Windows are chosen on these, since a choice
         made on noisy readings would bias the fit.
     eligible : mask
-        The user's window, or else where the main diode carries the current and its model holds.
+        The user's window, or else the best fit's.
     """
 
     voltage: Array
@@ -87,7 +88,9 @@ class Branch:
 
     def window(self, *preferred: Mask, lacking: str) -> Mask:
         """The user's window, or the first of the method's own that holds enough points."""
-        for wanted in (self.eligible,) if self.chosen_by_user else preferred:
+        leakage = self.expected / self.main - 1
+        own = (wanted & (leakage < most) for most in _MOST_LEAKAGE for wanted in preferred)
+        for wanted in (self.eligible,) if self.chosen_by_user else own:
             if np.count_nonzero(wanted & self.eligible) >= FEWEST_IN_WINDOW:
                 return wanted & self.eligible
         raise Refusal("Too few points lie in the window." if self.chosen_by_user else lacking)
@@ -117,8 +120,6 @@ def forward_branch(
     main = current(circuit.main_diode(), voltage)
     low, high = forward.voltage[best.window][[0, -1]]
     eligible = (voltage >= low - 1e-9) & (voltage <= high + 1e-9)
-    if not chosen_by_user:
-        eligible &= expected - main < _MOST_LEAKAGE * main
     return Branch(
         voltage=voltage,
         measured_V=polarity * voltage,

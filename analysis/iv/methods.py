@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from numpy.linalg import LinAlgError
+
 from analysis.iv import quantities
 from analysis.iv.branch import Answer, Branch
 from analysis.iv.cheung import cheung
 from analysis.iv.gromov import gromov, osvald
 from analysis.iv.local import local_ideality
 from analysis.iv.norde import norde, tunnelling_barrier
-from analysis.iv.points import Refusal
+from analysis.iv.points import UNDETERMINED, Refusal
 from analysis.iv.standard import standard, standard_rhoderick
 from analysis.results import Estimate, Fit
 
@@ -45,6 +47,8 @@ def _attempt(fit: Callable[[], Fit], names: tuple[str, ...]) -> Fit:
         return fit()
     except Refusal as refusal:
         return refused(str(refusal), names)
+    except LinAlgError:
+        return refused(UNDETERMINED, names)
 
 
 def _run(method: Callable[[Branch], Answer], branch: Branch, names: tuple[str, ...]) -> Fit:

@@ -21,6 +21,7 @@ NOT_EXPONENTIAL = (
     "The current does not rise exponentially: this may be the reverse branch alone, a leaky or "
     "ohmic contact, or too short a sweep."
 )
+UNDETERMINED = "The points do not determine a diode's parameters."
 
 
 class Refusal(Exception):

@@ -57,7 +57,7 @@ def _refuse_resistor(voltage: Array, current: Array, scatter: float, per_area: b
     driven = np.abs(current - np.interp(0.0, voltage, current, left=0.0, right=0.0))
     if np.any((driven < 0.3 * ohmic) & (ohmic > 20 * scatter) & (np.abs(voltage) >= _NONLINEAR_V)):
         return
-    resistance = 1 / slope
+    resistance = 1 / max(slope, 1e-30)
     if resistance > _OPEN_OHM and not per_area:
         raise Refusal(f"Only {resistance:.1g} Ω of leakage is seen: a probe is open.")
     if abs(intercept) > 0.1 * np.abs(current).max():

@@ -82,8 +82,9 @@ def describe(best: BestFit, forward: Points, by_user: bool, record: Record) -> N
         )
 
 
-def doubts_about_fit(best: BestFit, summary: Fit, forward: Points) -> list[str]:
+def doubts_about_fit(best: BestFit, summary: Fit, forward: Points, by_user: bool) -> list[str]:
     doubts = []
+    remedy = "widen or move the window" if by_user else "use smaller steps"
     ideality = summary["ideality"]
     if ideality and ideality.value < min(1 - 2 * ideality.stderr, 0.99):
         doubts.append(
@@ -103,9 +104,9 @@ def doubts_about_fit(best: BestFit, summary: Fit, forward: Points) -> list[str]:
             f"{100 * best.nkT.stderr / best.nkT.value:.0f} %."
         )
     elif np.count_nonzero(best.window & (forward.voltage > ZERO_V)) < 8:
-        doubts.append("The fit rests on fewer than eight points: use smaller steps.")
+        doubts.append(f"The fit rests on fewer than eight points: {remedy}.")
     elif not best.window[-1] and _points_before_bend(best, forward) < 3:
-        doubts.append("Fewer than three points lie on the straight part: use smaller steps.")
+        doubts.append(f"Fewer than three points lie on the straight part: {remedy}.")
     return doubts
 
 
