@@ -8,6 +8,9 @@ from analysis.constants import Constants, resolve
 from analysis.cv.cleaning import Cleaned, clean
 from analysis.cv.correction import describe_correction
 from analysis.cv.junction import Junction, corrected_junction
+from analysis.cv.mis import mis
+from analysis.cv.mis_quantities import MIS_VALUES
+from analysis.cv.mis_regions import levels_off
 from analysis.cv.mott_schottky import JUNCTION_VALUES, mott_schottky
 from analysis.cv.profile import doping_profile
 from analysis.cv.readings import FEWEST_POINTS
@@ -60,7 +63,9 @@ def analyze_cv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
     """
     sample = sample or Sample()
     constants, record = resolve(sample, sweep), Record(doubts=list(sweep.doubts))
-    best, methods, refusal = Fit(values=dict.fromkeys(JUNCTION_VALUES)), {}, []
+    names = MIS_VALUES if sample.structure == "mis" else JUNCTION_VALUES
+    methods: dict[str, Fit] = {}
+    best, refusal = Fit(values=dict.fromkeys(names)), []
     try:
         with np.errstate(all="ignore"):
             best, methods = _fit(sweep, sample, constants, record)
@@ -98,18 +103,35 @@ def _fit(
     cleaned = clean(sweep, record)
     junction, loss = corrected_junction(cleaned.mean, sample)
     record.polarity = junction.polarity
-    junction = _without_conduction(junction, cleaned, record)
-    best = mott_schottky(
-        junction, constants, sample.structure or "schottky", sweep.window_V, record
-    )
-    methods = {
-        "mott_schottky": replace(best, curves={}),
-        "profile": doping_profile(junction, constants),
-        "series_correction": describe_correction(cleaned.mean, junction, loss, record),
-    }
+    structure = _structure(junction, sample, record)
+    if structure == "mis":
+        best, depleted = mis(junction, sample, constants, sweep.window_V, record)
+        methods, oxide = {"mis": replace(best, curves={})}, best["oxide_capacitance_F"]
+        if oxide and depleted.sum() >= FEWEST_POINTS:
+            methods["profile"] = doping_profile(junction.take(depleted), constants, oxide.value)
+    else:
+        junction = _without_conduction(junction, cleaned, record)
+        best = mott_schottky(junction, constants, structure, sweep.window_V, record)
+        methods = {"mott_schottky": replace(best, curves={})}
+        methods["profile"] = doping_profile(junction, constants)
+    methods["series_correction"] = describe_correction(cleaned.mean, junction, loss, record)
     if cleaned.hysteresis is not None:
         methods["hysteresis"] = cleaned.hysteresis
     return best, methods
+
+
+def _structure(junction: Junction, sample: Sample, record: Record) -> str:
+    if sample.structure == "mis" or not levels_off(junction):
+        return sample.structure or "schottky"
+    if sample.structure is None:
+        record.notes.append(
+            "Taken as a MIS capacitor, as the curve levels off without conducting (--structure)."
+        )
+        return "mis"
+    record.doubts.append(
+        "The curve levels off without conducting, as a MIS capacitor's does (--structure mis)."
+    )
+    return sample.structure
 
 
 def _without_conduction(junction: Junction, cleaned: Cleaned, record: Record) -> Junction:

@@ -1,6 +1,7 @@
 """Doping, built-in voltage and barrier from the line through 1/C² against V."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,11 +47,8 @@ def mott_schottky(
     return Fit(
         values=values,
         window_V=junction.window_V(window.used),
-        details={
-            "structure": structure,
-            "shape": window.shape,
-            "doping_fit_relative_stderr": line.slope.stderr / line.slope.value,
-        },
+        details={"structure": structure, "shape": window.shape}
+        | _fit_errors(line, constants, structure),
         curves=fit_curves(junction, line.at(junction.voltage) ** -0.5, window.used),
     )
 
@@ -71,6 +69,15 @@ def _values(
         "intercept_V": line.intercept,
         "depletion_width_um": at_zero and quantities.width_um(at_zero, constants),
     }
+
+
+def _fit_errors(line: DepletionLine, constants: Constants, structure: str) -> dict[str, float]:
+    """The errors without what all the sweeps of a series have in common."""
+    exact = replace(constants, area_stderr_cm2=0.0, temperature_stderr_K=0.0)
+    values = _values(line, exact, structure)
+    names = {"doping_cm3": "doping_fit_stderr_cm3", "barrier_eV": "barrier_fit_stderr_eV"}
+    errors = {name: found.stderr for key, name in names.items() if (found := values[key])}
+    return errors | {"doping_fit_relative_stderr": line.slope.stderr / line.slope.value}
 
 
 def _elastance(line: DepletionLine, voltage: float) -> Estimate | None:
