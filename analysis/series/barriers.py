@@ -12,7 +12,6 @@ from analysis.series.findings import (
     doubt_thermionic,
     is_clear,
     lacking_for_barrier,
-    named,
 )
 from analysis.series.regression import fit_line, fit_mean
 from analysis.series.table import Table, known
@@ -106,9 +105,7 @@ def barrier_iv_vs_cv(iv: Table, cv: Table) -> Fit | None:
         return found.fit()
     mean = fit_mean(iv, difference)
     found.give(mean_difference_eV=mean)
-    doubtful = cv.doubtful & np.isin(np.arange(len(cv)), partner[paired])
-    if doubtful.any():
-        found.doubts.append(f"Includes doubtful C-V sweeps: {named(cv, doubtful)}.")
+    found.name_doubtful(cv, np.isin(np.arange(len(cv)), partner[paired]))
     if mean[0] < -0.02 and is_clear(-mean):
         found.doubts.append("C-V gives the lower barrier, which is unusual: check the area and A*.")
     found.rests_on(difference)

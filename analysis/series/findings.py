@@ -69,6 +69,13 @@ class Findings:
                 temperature_K=table.temperature_K[shown],
             )
 
+    def name_doubtful(self, table: Table, used: Mask) -> None:
+        """They make the fit doubtful too, unless enough sound sweeps stand beside them."""
+        if (used & table.doubtful).any():
+            checked = table.temperatures(used & ~table.doubtful) > FEWEST_TEMPERATURES
+            remark = f"Includes doubtful sweeps: {named(table, used & table.doubtful)}."
+            (self.notes if checked else self.doubts).append(remark)
+
     def fit(self) -> Fit:
         self._remark_on_sweeps()
         given = any(self.values.values())
@@ -85,10 +92,7 @@ class Findings:
         spanned = table.temperature_K[used]
         self.details["temperatures"] = table.temperatures(used)
         self.details["temperature_range_K"] = [float(spanned.min()), float(spanned.max())]
-        if (used & table.doubtful).any():
-            checked = table.temperatures(used & ~table.doubtful) > FEWEST_TEMPERATURES
-            remark = f"Includes doubtful sweeps: {named(table, used & table.doubtful)}."
-            (self.notes if checked else self.doubts).append(remark)
+        self.name_doubtful(table, used)
         if not table.used.all():
             self.notes.append(
                 "Left out, as doubtful and far from the trend of the sound sweeps: "

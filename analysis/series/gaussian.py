@@ -14,7 +14,7 @@ from analysis.series.findings import (
     lacking_for_barrier,
     too_few,
 )
-from analysis.series.regression import Regression, fit_line
+from analysis.series.regression import Regression, fit_line, fit_terms
 from analysis.series.table import Mask, Table, known
 from analysis.series.uncertain import Uncertain, estimate, own_error
 from analysis.sweep import Array
@@ -23,6 +23,8 @@ _X_LABEL = "1/2kT (1/eV)"
 _BARRIER_LABELS = (_X_LABEL, "Barrier φ (eV)")
 # Departures from the line, as an rms, that are too small to matter and too large to pass.
 _NEGLIGIBLE_EV, _POOR_EV = 0.002, 0.02
+# A σ² this far below zero is a fall of several meV per 100 K, however it scatters.
+_PLAIN_SIGMA_EV = 0.03
 _STRAY_ERRORS, _STRAY_EV = 5.0, 0.01
 
 
@@ -60,16 +62,21 @@ def _fit_barrier(found: Findings, two_fit_better: bool) -> None:
     if two_fit_better:
         found.doubts.append(f"One Gaussian misses the barriers by {scatter}; two fit better.")
     elif bends(table, x, table.barrier, line, _NEGLIGIBLE_EV):
-        found.doubts.append(f"The barriers curve away from one Gaussian's line, by {scatter}.")
+        found.doubts.append(
+            f"The barriers curve away from one Gaussian's line by {scatter}, as they do when the "
+            "area or A* is wrong, or the mean barrier changes with temperature."
+        )
     elif line.rms > _POOR_EV and _misses(line):
         found.doubts.append(f"The barriers scatter about the line by {scatter}.")
+    if line.freedom == 1:
+        found.notes.append("Three temperatures hardly test the line: its errors may be too small.")
     doubt_thermionic(found)
 
 
 def _give_sigma(found: Findings, name: str, variance: Uncertain, where: str) -> None:
     if is_clear(variance):
         found.give(**{name: np.sqrt(variance)})
-    elif is_clear(-variance):
+    elif is_clear(-variance) or variance[0] < -(_PLAIN_SIGMA_EV**2):
         found.doubts.append(
             f"The barrier falls on warming{where}, so σ² is negative: a Gaussian does not describe "
             "it, and the intercept is no mean barrier. Check the area and A*."
@@ -78,7 +85,9 @@ def _give_sigma(found: Findings, name: str, variance: Uncertain, where: str) -> 
         square = estimate(variance)
         limit_eV = float(np.sqrt(max(square.value, 0) + 2 * square.stderr))
         found.details[name.replace("_eV", "_limit_eV")] = limit_eV
-        found.notes.append(f"No spread is seen{where}: σ is below {1e3 * limit_eV:.2g} meV.")
+        found.notes.append(
+            f"σ² is not clearly above zero{where}: σ is below {1e3 * limit_eV:.1f} meV."
+        )
 
 
 def double_gaussian(table: Table) -> Fit | None:
@@ -88,6 +97,10 @@ def double_gaussian(table: Table) -> Fit | None:
         return None
     is_cold = _cold_side(table, barrier_line(table))
     if is_cold is None or too_few(table, usable & is_cold) or too_few(table, usable & ~is_cold):
+        return None
+    # One Gaussian with a term in kT has a parameter fewer than two Gaussians.
+    rival = fit_terms(table, [np.ones_like(table.kT), 0.5 / table.kT, table.kT], table.barrier)
+    if not _misses(rival):
         return None
     names = [f"{side}_{name}_eV" for side in ("cold", "warm") for name in ("mean_barrier", "sigma")]
     found = Findings(table, *names, "crossover_K")
@@ -106,9 +119,18 @@ def double_gaussian(table: Table) -> Fit | None:
             "when a contact changes during the run."
         )
     fitted = np.where(is_cold, cold.fitted, warm.fitted)
+    if _misfit(table, rival.fitted, rival) < 2 * _misfit(table, fitted, rival):
+        found.doubts.append(
+            "A wrong area or A*, or a barrier that changes in proportion to T, bends the plot in "
+            "the same way and fits about as well: the two Gaussians may not be real."
+        )
     found.draw("barrier", 0.5 / table.kT, table.barrier, _BARRIER_LABELS, fitted)
     doubt_thermionic(found)
     return found.fit()
+
+
+def _misfit(table: Table, model: Array, weighted_as: Regression) -> float:
+    return float(np.nansum((table.barrier[0] - model) ** 2 / weighted_as.variance))
 
 
 def _misses(line: Regression) -> bool:
@@ -128,7 +150,7 @@ def _cold_side(table: Table, line: Regression) -> Mask | None:
     right = _running_misfit(x[::-1], y[::-1], weight[::-1])[len(x) - splits - 1]
     best = int(np.argmin(left + right))
     one, two, freedom = weight @ y**2, max(left[best] + right[best], 1e-30), line.freedom - 2
-    if fdtrc(2, freedom, (one - two) / 2 / (two / freedom)) > 0.01 or two > one / 2:
+    if fdtrc(2, freedom, (one - two) / 2 / (two / freedom)) > 0.003 or two > one / 2:
         return None
     return table.group < group[splits[best]]
 

@@ -147,10 +147,10 @@ def _widened(variance: Array, excess: float, freedom: int, runs: float) -> Array
     """Each point's error, such that ±1.96 errors of a coefficient is its 95 % interval.
 
     Scatter that was judged from few points is itself uncertain: hence Student's t, with
-    Satterthwaite's degrees of freedom.
+    more degrees of freedom the more of the variance the stated errors explain.
     """
     if excess == 0:
         return np.sqrt(variance)
     total = variance + excess
     independent = max(freedom / runs, min(freedom, 4))
-    return np.sqrt(total) * stdtrit(independent / np.mean(excess / total) ** 2, 0.975) / 1.96
+    return np.sqrt(total) * stdtrit(independent / np.mean(excess / total), 0.975) / 1.96

@@ -80,11 +80,11 @@ def modified_richardson(table: Table, gaussian: Fit) -> Fit:
     _give_constant(found, _RICHARDSON, "A*", intercept)
     found.draw("line", x, y, (_X_LABEL, "ln(Is/AT²) − σ²/2(kT)²"), line.fitted)
     found.notes.append("This A* is no test of the assumed one, which was used to find σ.")
-    if table.temperatures(line.used) > FEWEST_TEMPERATURES:
+    if table.temperatures(line.used) >= 2 * FEWEST_TEMPERATURES:
         parabola = fit_terms(table, [np.ones_like(x), x, x**2], plain)
         _give_constant(found, _FREE_RICHARDSON, "With σ free, A*", parabola.coefficients[0])
     else:
-        found.notes.append("An independent A* needs four temperatures.")
+        found.notes.append("An independent A* needs six temperatures.")
     if gaussian.details["status"] != "ok":
         found.doubts.append("It rests on the Gaussian fit, which is doubtful.")
     return found.fit()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.results import Fit
-from analysis.series.findings import TEMPERATURE, Findings, bends, named, too_few
+from analysis.series.findings import TEMPERATURE, Findings, bends, too_few
 from analysis.series.regression import fit_line, fit_mean
 from analysis.series.table import Table, known
 from analysis.series.uncertain import own_error
@@ -65,5 +65,4 @@ def _mean_doping(found: Findings, cv: Table) -> None:
             f"The doping is not constant: it runs from {doping.min():.3g} to {doping.max():.3g} "
             "cm⁻³, as when donors freeze out or deep levels respond."
         )
-    if (has_doping & cv.doubtful).any():
-        found.notes.append(f"Includes doubtful C-V sweeps: {named(cv, has_doping & cv.doubtful)}.")
+    found.name_doubtful(cv, has_doping)

@@ -14,8 +14,8 @@ from analysis.sweep import Array
 
 _LABELS = ("kT (eV)", "nkT (eV)")
 _NEARLY_IDEAL = 1.1
-# A law accounts for n if it misses by less than this share, and by half as much as the next law.
-_MOST_MISFIT = 0.03
+# Shares of n by which a law may miss and still be named, and by which its rivals must miss.
+_MOST_MISFIT, _FAIR_MISFIT = 0.03, 0.01
 _LEAST_RISE = 0.01
 _E00_STEPS = 3
 _SENTENCES = {
@@ -42,7 +42,8 @@ def tunnelling(table: Table, constants: Constants, doping_cm3: Uncertain | None)
         "constant ideality": kT[0] * fit_mean(table, table.ideality)[0],
     }
     found.draw("t0", kT, nkT, _LABELS, laws["T0 anomaly"])
-    e00_eV = _fit_e00(table) if is_clear(offset_eV) else None
+    above_one = table.used & (table.ideality[0] - 1 > 3 * own_error(table.ideality))
+    e00_eV = _fit_e00(table) if above_one.any() else None
     if e00_eV is None:
         found.notes.append("n is not clearly above 1, so it gives no E00.")
     else:
@@ -71,7 +72,7 @@ def _fit_e00(table: Table) -> Uncertain | None:
         square = square[0] + fit_terms(table, [gradient], table.nkT - law).coefficients[0]
         if not (square > 0).all():
             return None
-    return np.sqrt(square)
+    return np.sqrt(square) if is_clear(square, 1.0) else None
 
 
 def _mechanism(table: Table, laws: dict[str, Array]) -> str:
@@ -83,7 +84,9 @@ def _mechanism(table: Table, laws: dict[str, Array]) -> str:
         for name, law in laws.items()
     )
     (least, name), (next_least, _) = misfits[:2]
-    return "none" if least > _MOST_MISFIT else name if 2 * least < next_least else "undecided"
+    if least > _MOST_MISFIT:
+        return "none"
+    return name if next_least > max(2 * least, _FAIR_MISFIT) else "undecided"
 
 
 def _compare_with_doping(found: Findings, constants: Constants, doping: Uncertain | None) -> None:
