@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter
 from analysis.iv.model import DIODE, NKT, OFFSET, PATCH, RESISTANCE, SHUNT, Circuit, current
 from analysis.iv.noise import Noise, noise_of_residuals, robust_sigma
 from analysis.iv.points import Mask, Points
-from analysis.iv.regression import STRUCTURED, covariance, structure
+from analysis.iv.regression import STRUCTURED, covariance, is_correlated, structure
 from analysis.iv.seed import Seed, find_seed
 from analysis.iv.selection import scatter, select_circuit
 from analysis.iv.solver import Solution, evaluate, solve
@@ -23,6 +23,7 @@ _HARMLESS_MISFIT = 3e-3
 # Where a narrower window may end: the drop across Rs, in units of nkT.
 _WINDOW_ENDS = (6.0, 1.5)
 _FEWEST_IN_WINDOW = 8
+_FEWEST_TO_WANDER = 30
 _MOST_LEAKAGE = 0.03
 
 
@@ -64,7 +65,7 @@ def fit_best(
     seed = find_seed(forward.take(whole), noise, offset)
     widest, noise = _fit_window(seed, forward.take(whole), noise, kT)
     solution, chosen = widest, whole
-    if window is None and not _describes(widest, noise):
+    if window is None and not _describes(widest, noise) and not _wanders(widest):
         for chosen in _narrower_windows(seed, forward, noise):
             solution, local = _fit_window(seed, forward.take(chosen), noise, kT)
             if _describes(solution, local):
@@ -101,6 +102,21 @@ def _describes(solution: Solution, noise: Noise) -> bool:
     if np.max(np.abs(smooth) * (1 + drop)) < _HARMLESS_MISFIT:
         return True
     return structure(residual) < STRUCTURED and np.abs(smooth).max() < 5 * noise.relative
+
+
+def _wanders(solution: Solution) -> bool:
+    """The misfit comes and goes, as drift does, so a narrower window would only hide it.
+
+    A changing Rs, in contrast, leaves one smooth trend where Rs rules.
+    """
+    circuit = solution.circuit
+    top = solution.residual[solution.model * circuit.resistance > circuit.nkT]
+    if len(top) < _FEWEST_TO_WANDER:
+        return False
+    position = np.linspace(-1, 1, len(top))
+    rough = top - np.polyval(np.polyfit(position, top, 3), position)
+    misfit = np.std(median_filter(solution.residual, size=3, mode="mirror"))
+    return is_correlated(rough) and robust_sigma(rough) > misfit / 2
 
 
 def _narrower_windows(seed: Seed, forward: Points, noise: Noise) -> Iterator[Mask]:

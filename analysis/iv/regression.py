@@ -75,14 +75,20 @@ def covariance(jacobian: Array, residual: Array) -> Array:
     influence = design @ inverse
     leverage = np.minimum(np.sum(influence * design, axis=1), 0.8)
     variance = np.maximum(np.diag(classical), (residual**2 / (1 - leverage)) @ influence**2)
-    correlation = _correlation(residual)
-    if correlation > 3 / np.sqrt(points) or correlation > 0.5 or structure(residual) > STRUCTURED:
+    if is_correlated(residual):
+        correlation = _correlation(residual)
         inflation = np.clip((1 + correlation) / (1 - correlation), 1.0, max(freedom / 2, 1.0))
         variance = np.maximum(variance * inflation, _block_jackknife(design, residual))
         freedom = max(freedom / inflation, min(freedom, _BLOCKS - 1))
     widen = stdtrit(freedom, 0.975) / 1.96
     stretch = widen * np.sqrt(variance / np.maximum(np.diag(classical), 1e-300)) / scale
     return classical * np.outer(stretch, stretch)
+
+
+def is_correlated(residual: Array) -> bool:
+    """Whether neighbouring residuals are more alike than white noise would make them."""
+    by_chance = min(3 / np.sqrt(len(residual)), 0.5)
+    return bool(_correlation(residual) > by_chance or structure(residual) > STRUCTURED)
 
 
 def _correlation(residual: Array) -> float:
