@@ -135,16 +135,18 @@ def _structure(junction: Junction, sample: Sample, record: Record) -> str:
 
 
 def _without_conduction(junction: Junction, cleaned: Cleaned, record: Record) -> Junction:
-    """Leave out forward bias from where the junction conducts, or its capacitance collapses."""
+    """Leave out the forward end from where the junction conducts, or its capacitance collapses."""
     forward = junction.voltage > ZERO_V
     usual = np.median(junction.dissipation[~forward]) if not forward.all() else 0.0
+    lossy = junction.dissipation > max(_CONDUCTING, 2 * usual)
     peak = np.maximum.accumulate(junction.capacitance)
-    conducts = junction.dissipation > max(_CONDUCTING, 2 * usual)
-    conducts |= junction.capacitance < (0.98 - 6 * junction.noise) * peak
-    conducts = np.logical_or.accumulate(conducts & forward)
+    collapsed = junction.capacitance < (0.98 - 6 * junction.noise) * peak
+    conducts = np.logical_or.accumulate((lossy | collapsed) & forward)
+    # A hot or low barrier conducts at zero bias and a little beyond.
+    conducts |= np.logical_and.accumulate((lossy | conducts)[::-1])[::-1]
     if not conducts.any():
         return junction
-    record.exclude("forward conduction", cleaned.rows_of(junction.index[conducts]))
+    record.exclude("forward conduction", cleaned.rows_of(junction.place[conducts]))
     if (~conducts).sum() < FEWEST_POINTS:
         raise Refusal(
             "The junction conducts over nearly all of the sweep, which hides its capacitance: "

@@ -14,7 +14,7 @@ _TROUBLING = 0.02
 
 def describe_correction(mean: Readings, junction: Junction, loss: Loss, record: Record) -> Fit:
     """The "series_correction" method. Its curve has the meter's Cp, with the corrected C as model."""
-    measured = mean.take(junction.index)
+    measured = mean.take(junction.place)
     factor = float(np.max(junction.capacitance / measured.capacitance))
     sentence = _assumption(mean, loss, factor)
     record.notes.append(sentence)

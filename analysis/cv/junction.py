@@ -20,7 +20,7 @@ _STRAY_F = 3e-12
 class Junction(NamedTuple):
     """Points in the order of their forward voltage.
 
-    ``index`` places each among the mean readings. ``rivals`` are the same points corrected with
+    ``place`` places each among the mean readings. ``rivals`` are the same points corrected with
     the least and the greatest plausible series resistance.
     """
 
@@ -29,7 +29,7 @@ class Junction(NamedTuple):
     dissipation: Array
     noise: Array
     measured_V: Array
-    index: Indices
+    place: Indices
     rivals: tuple[Corrected, ...]
     polarity: int
 
@@ -39,7 +39,8 @@ class Junction(NamedTuple):
 
     def take(self, which: Any) -> "Junction":
         rivals = tuple(Corrected(*(column[which] for column in rival)) for rival in self.rivals)
-        return Junction(*(column[which] for column in self[:6]), rivals, self.polarity)  # type: ignore[call-arg,index]
+        columns = {name: getattr(self, name)[which] for name in self._fields[:-2]}
+        return Junction(**columns, rivals=rivals, polarity=self.polarity)
 
     def window_V(self, which: Any) -> tuple[float, float]:
         inside = self.measured_V[which] + 0.0
@@ -58,7 +59,7 @@ def corrected_junction(mean: Readings, sample: Sample) -> tuple[Junction, Loss]:
         dissipation=dissipation,
         noise=relative_noise(readings.voltage, capacitance, gain),
         measured_V=polarity * readings.voltage,
-        index=readings.row,
+        place=readings.row,
         rivals=tuple(correct(readings, loss, series) for series in loss.rivals),
         polarity=polarity,
     )

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
-from scipy.optimize import nnls
+from scipy.optimize import brentq, nnls
 
 from analysis.cv.readings import Readings
 from analysis.cv.scatter import LEAST_NOISE, roughness
 from analysis.iv.noise import robust_sigma
-from analysis.iv.regression import covariance
 from analysis.results import Estimate
 from analysis.sweep import Array
 
-# Forward conduction grows e-fold in nkT, and reverse leakage in some share of the sweep.
-_FORWARD_SLOPES_V = np.array([0.012, 0.025, 0.04, 0.06, 0.09])
+# Forward conduction grows e-fold in nkT, image-force leakage more gently towards zero bias, and
+# tunnelling in some share of the sweep the other way.
+_FORWARD_SLOPES_V = np.array([0.008, 0.015, 0.025, 0.035, 0.048, 0.065, 0.1, 0.18, 0.35, 0.7, 1.4])
 _REVERSE_SHARES = np.array([0.02, 0.05, 0.1, 0.2, 0.4, 1.0])
 _MOST_FITTED = 300
 _MOST_ROUNDS = 30
@@ -116,16 +116,38 @@ def _fit_both(voltage: Array, impedance: Array, noise: float, ceiling: float) ->
             break
     misfit = robust_sigma(residual)
     explained = misfit < 2 * noise + _PHASE_ACCURACY
-    active = amounts > 0
-    active[:3] = True
-    stderr = float(np.sqrt(covariance(weighted[:, active], residual * size * weight)[0, 0]))
-    stderr = min(
-        stderr if explained else max(stderr, ceiling / 4), max(ceiling, noise * size.min())
+    rivals = (
+        _plausible(weighted / norms, real * weight, series * norms[0], ceiling * norms[0])
+        / norms[0]
     )
-    rivals = (max(series - stderr, 0.0), min(series + stderr, ceiling))
+    if not explained:
+        rivals = np.array(
+            [min(rivals[0], 0.75 * series), max(rivals[1], min(series + ceiling / 4, ceiling))]
+        )
+    stderr = max(float(np.abs(rivals - series).max()), noise / float(np.linalg.norm(1 / size)))
     leakage = np.median(design[:, 2:] @ amounts[2:] / size)
     steady = leakage / max(leakage + np.median(design[:, 1] * amounts[1] / size), 1e-30)
     kind = "both" if series > 2 * stderr else "leakage"
     return Loss(
-        kind, Estimate(series, stderr), explained, misfit, rivals, float(steady * explained)
+        kind, Estimate(series, stderr), explained, misfit, tuple(rivals), float(steady * explained)
     )
+
+
+def _plausible(design: Array, target: Array, best: float, ceiling: float) -> Array:
+    """The first coefficient one standard error either side, with the others fitted afresh.
+
+    A covariance would overstate the error, as it forgets that no conductance is negative.
+    """
+
+    def squares(first: float) -> float:
+        return nnls(design[:, 1:], target - first * design[:, 0], maxiter=2000)[1] ** 2
+
+    two_errors = squares(best) * (1 + 5 / max(len(target) - 4, 1))
+
+    def reach(limit: float) -> float:
+        if squares(limit) <= two_errors:
+            return limit + (best - limit) / 2
+        edge = brentq(lambda first: squares(first) - two_errors, best, limit, rtol=1e-7)
+        return best + (edge - best) / 2
+
+    return np.array([reach(0.0), reach(ceiling)])

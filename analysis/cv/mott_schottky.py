@@ -5,16 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis import physics
 from analysis.constants import Constants
 from analysis.cv import quantities
 from analysis.cv.curves import fit_curves
+from analysis.cv.doping_step import Step, fit_step
 from analysis.cv.junction import Junction
 from analysis.cv.quantities import DepletionLine, depletion_line, needs, widened
 from analysis.cv.readings import FEWEST_POINTS
 from analysis.cv.window import Window, chosen_window, is_straight, own_window
 from analysis.iv.cleaning import Record
-from analysis.iv.points import Refusal
+from analysis.iv.points import ZERO_V, Refusal
 from analysis.results import Estimate, Fit
+from analysis.sweep import Array
 
 JUNCTION_VALUES = ("doping_cm3", "built_in_V", "barrier_eV")
 # Diamond's, for a sample of no stated material.
@@ -39,9 +42,24 @@ def mott_schottky(
             "The capacitance does not fall steadily with reverse bias, so this is no depletion "
             "layer. Check the polarity and the window."
         )
-    record.doubts += _doubts_about_shape(junction, window)
-    line = _allow_for_shape(junction, window, line)
-    values = _values(line, constants, structure) | _deeper_layer(junction, window, line, constants)
+    step = _step(junction, window, constants, structure)
+    if step is None:
+        record.doubts += _doubts_about_shape(junction, window)
+        line = _allow_for_shape(junction, window, line)
+        model, deeper = (
+            line.at(junction.voltage) ** -0.5,
+            _deeper(junction, window, line, constants),
+        )
+    else:
+        record.doubts.append(_about_step(step))
+        line, model, window = step.surface, step.model_F, Window(np.isfinite(step.model_F), "step")
+        deeper = {
+            "deep_doping_cm3": quantities.doping(step.deep_slope, constants),
+            "step_depth_um": quantities.width_um(step.elastance, constants),
+        }
+    values = _values(line, constants, structure) | deeper
+    if step is not None:
+        values["depletion_width_um"] = _width_at_zero(junction, model, constants)
     record.doubts += _doubts_about_values(line, values, constants)
     record.notes += _reasons_for_nulls(constants, structure)
     return Fit(
@@ -49,8 +67,30 @@ def mott_schottky(
         window_V=junction.window_V(window.used),
         details={"structure": structure, "shape": window.shape}
         | _fit_errors(line, constants, structure),
-        curves=fit_curves(junction, line.at(junction.voltage) ** -0.5, window.used),
+        curves=fit_curves(junction, model, window.used),
     )
+
+
+def _step(junction: Junction, window: Window, constants: Constants, structure: str) -> Step | None:
+    if window.shape not in ("bent", "bowed") or structure == "pn" or not constants.temperature_K:
+        return None
+    return fit_step(junction, physics.thermal_energy_eV(constants.temperature_K))
+
+
+def _about_step(step: Step) -> str:
+    ratio = step.surface.slope.value / step.deep_slope.value
+    return (
+        f"1/C² is not one straight line: it is that of a doping that steps to {ratio:.2g} times its "
+        "value below a surface layer. The values are the surface layer's; see the doping profile."
+    )
+
+
+def _width_at_zero(junction: Junction, model_F: Array, constants: Constants) -> Estimate | None:
+    if not junction.voltage[0] <= 0 <= junction.voltage[-1] + ZERO_V:
+        return None
+    elastance = float(np.interp(0.0, junction.voltage, 1 / model_F))
+    stderr = elastance * float(np.interp(0.0, junction.voltage, junction.noise))
+    return quantities.width_um(Estimate(elastance, stderr), constants)
 
 
 def _values(
@@ -112,7 +152,7 @@ def _allow_for_shape(junction: Junction, window: Window, line: DepletionLine) ->
     )
 
 
-def _deeper_layer(
+def _deeper(
     junction: Junction, window: Window, line: DepletionLine, constants: Constants
 ) -> dict[str, Estimate | None]:
     """The doping of a second straight part, and the depth at which the two lines cross."""

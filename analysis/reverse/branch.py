@@ -1,0 +1,84 @@
+"""The reverse branch of an analysed I-V sweep, as a few dozen clear points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.iv.orientation import restore_signs
+from analysis.iv.points import ZERO_V, Mask, Points, Refusal, outline
+from analysis.results import SweepResult
+from analysis.sweep import Array
+
+FEWEST_POINTS = 5
+_MOST_POINTS = 40
+_ABOVE_FLOOR = 5.0
+# The lowest biases are left out: few models hold there, and any shunt shows most.
+_LOW_SHARE = 0.25
+# Breakdown steepens ln I by this factor, and by at least this much a point.
+_STEEPER, _LEAST_JUMP = 4.0, 0.3
+
+
+class Branch(NamedTuple):
+    """Junction bias and current, both positive. ``noise`` is relative; ``applied_V`` includes Rs."""
+
+    bias: Array
+    current: Array
+    noise: Array
+    applied_V: Array
+    window: Mask
+    breakdown_V: float | None
+
+
+def reverse_branch(result: SweepResult) -> Branch | None:
+    """None if the sweep has too few reverse points to speak of."""
+    points, best = _sound_points(result), result.best
+    points = points.take(points.voltage > ZERO_V)
+    if len(np.unique(points.voltage)) < FEWEST_POINTS:
+        return None
+    offset, resistance = best["offset_A"], best["series_resistance_ohm"]
+    shift = (result.polarity or 1) * offset.value if offset else 0.0
+    applied, current = outline(points.voltage, points.current + shift, most=_MOST_POINTS)
+    floor = np.hypot(best.details.get("noise_floor_A", 0.0), offset.stderr if offset else 0.0)
+    bias = applied - current * (resistance.value if resistance else 0.0)
+    clear = (current > _ABOVE_FLOOR * floor) & (bias > ZERO_V)
+    # A few readings stand out of the noise by chance: the clear part must run on to the end.
+    clear &= np.cumsum(clear[::-1])[::-1] > 0.8 * np.arange(len(clear), 0, -1)
+    if clear.sum() < FEWEST_POINTS:
+        raise Refusal(
+            f"The reverse current is lost in the noise, below about {_ABOVE_FLOOR * floor:.1g} A."
+        )
+    bias, current, applied = bias[clear], current[clear], applied[clear]
+    sound = ~_breakdown(applied, current)
+    window = sound & (bias >= min(_LOW_SHARE * bias[sound].max(), bias[sound][-FEWEST_POINTS]))
+    noise = np.hypot(floor / current, best.details.get("relative_noise", 0.0))
+    onset = None if sound.all() else float(applied[sound][-1])
+    return Branch(bias, current, noise, applied, window, onset)
+
+
+def _sound_points(result: SweepResult) -> Points:
+    """The readings that the forward analysis kept, with reverse bias and current positive."""
+    sweep = result.sweep
+    voltage, current = np.asarray(sweep.voltage_V, float), np.asarray(sweep.current_A, float)
+    kept = np.isfinite(voltage) & np.isfinite(current)
+    for rows in result.excluded.values():
+        rows_at = np.array(rows, dtype=int)
+        kept[rows_at] = False
+    points = Points(voltage, current, np.arange(len(sweep))).take(kept).by_voltage()
+    if points.size:
+        points = restore_signs(points)[0]
+    return points if result.polarity == -1 else points.mirrored().by_voltage()
+
+
+def _breakdown(bias: Array, current: Array) -> Mask:
+    """The last points, if they leave the trend of the rest abruptly."""
+    rise = np.diff(np.log(current))
+    slope = rise / np.diff(bias)
+    found = np.zeros(len(bias), dtype=bool)
+    for index in np.flatnonzero(rise > _LEAST_JUMP):
+        before = slope[index // 2 : index]
+        if index < FEWEST_POINTS or slope[index] < _STEEPER * np.abs(before).mean():
+            continue
+        if current[index + 1 :].min() >= current[index + 1] and current[-1] > 3 * current[index]:
+            found[index if index > FEWEST_POINTS else index + 1 :] = True
+            break
+    return found

@@ -1,0 +1,173 @@
+"""Emission over and through the Schottky barrier, with the barrier as the one free parameter."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis import physics
+from analysis.constants import Constants
+from analysis.results import Estimate
+from analysis.reverse.branch import Branch
+from analysis.reverse.trial import MODEL_DOUBT, Trial, misfit
+from analysis.sweep import Array
+
+EMISSION_NEEDS = {
+    "temperature_K": "the temperature",
+    "area_cm2": "an area",
+    "richardson_A_cm2_K2": "a Richardson constant",
+    "permittivity": "a permittivity",
+    "effective_mass": "an effective mass",
+}
+# The models differ from each other, and from real diodes, by a factor of a few in current.
+_AGREEING_EV, _AGREEING_KT = 0.04, 1.5
+_BARRIERS_EV = (0.05, 5.0)
+_MOST_STEPS = 12
+
+
+class Contact(NamedTuple):
+    """What the emission models need to know, apart from the barrier."""
+
+    temperature_K: float
+    area_cm2: float
+    richardson: float
+    doping_cm3: float
+    permittivity: float
+    fermi_depth_eV: float
+    e00_eV: float
+
+    @property
+    def kT(self) -> float:
+        return physics.thermal_energy_eV(self.temperature_K)
+
+    def thermionic(self, bias: Array, barrier_eV: float) -> Array:
+        """The barrier is that at zero bias, which the image force has already lowered."""
+        bare = barrier_eV
+        for _ in range(2):
+            bending = bare - self.fermi_depth_eV
+            field = physics.depletion_field_V_cm(bending, self.doping_cm3, self.permittivity)
+            bare = barrier_eV + physics.image_force_lowering_eV(field, self.permittivity)
+        return self.area_cm2 * physics.reverse_thermionic_A_cm2(
+            bias,
+            bare,
+            self.temperature_K,
+            self.richardson,
+            doping_cm3=self.doping_cm3,
+            permittivity=self.permittivity,
+            fermi_depth_eV=self.fermi_depth_eV,
+        )
+
+    def thermionic_field(self, bias: Array, barrier_eV: float) -> Array:
+        return self.area_cm2 * physics.reverse_thermionic_field_A_cm2(
+            bias, barrier_eV, self.temperature_K, self.richardson, e00_eV=self.e00_eV
+        )
+
+    def field_emission(self, bias: Array, barrier_eV: float) -> Array:
+        return self.area_cm2 * physics.reverse_field_emission_A_cm2(
+            bias, barrier_eV, self.richardson, e00_eV=self.e00_eV
+        )
+
+    def tsu_esaki(self, bias: Array, barrier_eV: float) -> Array:
+        return self.area_cm2 * physics.tsu_esaki_A_cm2(
+            bias,
+            barrier_eV,
+            self.temperature_K,
+            self.richardson,
+            e00_eV=self.e00_eV,
+            fermi_depth_eV=self.fermi_depth_eV,
+        )
+
+    def valid_V(self, model: str, barrier_eV: float) -> tuple[float, float]:
+        low, high = physics.thermionic_field_range_V(barrier_eV, self.temperature_K, self.e00_eV)
+        low, high = float(low), max(float(high), 0.0)
+        # The top of the barrier lets most through until the bias has thinned it enough.
+        ranges = {
+            "thermionic": (0.0, min(2 * low, high)),
+            "thermionic_field": (min(low, high), high),
+        }
+        return (ranges | {"field_emission": (high, math.inf)}).get(model, (0.0, math.inf))
+
+
+def contact_of(constants: Constants, doping_cm3: float) -> Contact | None:
+    """None unless every constant of `EMISSION_NEEDS` is known."""
+    temperature, area, richardson, permittivity, mass = (
+        getattr(constants, name) for name in EMISSION_NEEDS
+    )
+    depth = constants.fermi_depth_eV(doping_cm3)
+    if depth is None or None in (area, richardson, permittivity):
+        return None
+    e00 = physics.tunnelling_energy_eV(doping_cm3, constants.tunnelling_mass or mass, permittivity)
+    return Contact(temperature, area, richardson, doping_cm3, permittivity, depth, float(e00))
+
+
+def emission_trials(
+    branch: Branch, contact: Contact, forward: Estimate, constants: Constants
+) -> dict[str, Trial]:
+    """Each model drawn with the forward barrier, and fitted with a barrier of its own."""
+    mechanisms = {
+        "thermionic": "thermionic emission with image-force lowering",
+        "thermionic_field": "thermionic-field emission",
+        "field_emission": "field emission",
+        "tsu_esaki": "thermionic-field emission",
+    }
+    if np.median(branch.bias[branch.window]) > contact.valid_V("field_emission", forward.value)[0]:
+        mechanisms["tsu_esaki"] = mechanisms["field_emission"]
+    trials = {}
+    for model, mechanism in mechanisms.items():
+        current = partial(getattr(contact, model), branch.bias)
+        drawn = current(forward.value)
+        barrier, fitted = _fit_barrier(branch, current, forward.value, drawn, constants)
+        low, high = contact.valid_V(model, forward.value)
+        allowed = _AGREEING_EV + _AGREEING_KT * contact.kT + 2 * forward.stderr
+        gap = barrier.value - forward.value if barrier else math.inf
+        trials[model] = Trial(
+            mechanism=mechanism,
+            fitted=fitted,
+            drawn=drawn,
+            valid=(branch.bias >= low) & (branch.bias <= high),
+            values={"barrier_eV": barrier} if barrier else {},
+            objection=_objection(gap) if abs(gap) > allowed else None,
+            handicap=1 + min(abs(gap) / allowed, 1.0),
+            valid_V=(low, high),
+        )
+    return trials
+
+
+def _objection(gap_eV: float) -> str:
+    if math.isinf(gap_eV):
+        return "no barrier gives this much current"
+    side = "below the forward one, as at edges or weak patches" if gap_eV < 0 else ""
+    return f"it needs a barrier {abs(gap_eV):.2f} eV {side or 'above the forward one'}"
+
+
+def _fit_barrier(
+    branch: Branch,
+    current: Callable[[float], Array],
+    start_eV: float,
+    at_start: Array,
+    constants: Constants,
+) -> tuple[Estimate | None, Array]:
+    """Match the mean of ln I by the secant method; it is almost linear in the barrier."""
+
+    def excess(model: Array) -> float:
+        return float(np.mean(np.log(np.maximum(model, 1e-300) / branch.current)[branch.window]))
+
+    kT = physics.thermal_energy_eV(constants.temperature_K)
+    barrier, model, left, slope = start_eV, at_start, excess(at_start), -1 / kT
+    for _ in range(_MOST_STEPS):
+        step = float(np.clip(barrier - left / slope, barrier / 2, 2 * barrier)) - barrier
+        if abs(left) < 1e-3 or not math.isfinite(step):
+            break
+        barrier += step
+        model = current(barrier)
+        left, before = excess(model), left
+        slope = min((left - before) / step, -1.0)
+    if not (abs(left) < 0.01 and _BARRIERS_EV[0] < barrier < _BARRIERS_EV[1]):
+        return None, at_start
+    # What is left over is the model's fault, not noise, so it does not average away.
+    in_constants = math.hypot(constants.area_relative_stderr, constants.richardson_relative_stderr)
+    in_current = math.hypot(misfit(branch, model), MODEL_DOUBT, in_constants)
+    in_temperature = barrier * constants.temperature_stderr_K / (constants.temperature_K or 1.0)
+    return Estimate(barrier, math.hypot(in_current / slope, in_temperature)), model
