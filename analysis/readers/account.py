@@ -16,7 +16,7 @@ def how_it_was_read(piece: Piece) -> list[str]:
         f"{columns[0].upper()}{columns[1:]}.",
         *_choices(curve),
         *assumed_units(curve.columns),
-        *_left_out(curve, table),
+        *_left_out(piece, table),
     ]
 
 
@@ -42,13 +42,15 @@ def _choices(curve: Curve) -> list[str]:
     return notes
 
 
-def _left_out(curve: Curve, table: Table) -> list[str]:
+def _left_out(piece: Piece, table: Table) -> list[str]:
     notes = []
+    if piece.incomplete:
+        notes.append(f"Left out for a missing value: {_lines(piece.incomplete)}.")
     if table.torn is not None:
         notes.append(f"Line {table.torn + 1}, the last, is cut short and was left out.")
     if table.skipped:
-        notes.append(f"Left out as no rows of the table: {_lines(table.skipped)}.")
-    for column in curve.columns:
+        notes.append(f"Left out as not part of the table: {_lines(table.skipped)}.")
+    for column in piece.curve.columns:
         if unreadable := [table.indices[place] for place in column.numbers.unreadable]:
             example = table.grid.rows[unreadable[0]][column.index][:30]
             notes.append(f"No number in {column} at {_lines(unreadable)} (“{example}”).")

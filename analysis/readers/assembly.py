@@ -13,11 +13,11 @@ from analysis.readers.account import how_it_was_read
 from analysis.readers.conditions import Stated, area_in, frequency_in, temperatures_in
 from analysis.readers.curves import is_density
 from analysis.readers.dialects import is_own_sweep
+from analysis.readers.options import Options
 from analysis.readers.pieces import Piece
 from analysis.readers.preamble import Preamble
 from analysis.readers.quantities import parallel_form, unit_doubts
 from analysis.readers.temperature import Temperature
-from analysis.readers.units import Unit
 from analysis.sweep import Array, Sweep
 
 _FOLDER_TEMPERATURE = re.compile(r"(?:T[ _=]?)?-?[\d.p]+[ _]?(?:K|°?C)")
@@ -25,17 +25,17 @@ _FOLDER_TEMPERATURE = re.compile(r"(?:T[ _=]?)?-?[\d.p]+[ _]?(?:K|°?C)")
 
 @dataclass(frozen=True)
 class Context:
-    """``elsewhere`` is what sheets without a table say; ``degrees`` the user's temperature unit."""
+    """``elsewhere`` is what sheets without a table say."""
 
     path: Path
     elsewhere: Preamble
-    temperature_K: float | None
-    frequency_Hz: float | None
-    degrees: Unit | None
+    options: Options
 
 
 def assemble(pieces: list[Piece], context: Context) -> list[Sweep]:
-    temperatures = temperature.with_option(_temperatures(pieces, context), context.temperature_K)
+    temperatures = temperature.with_option(
+        _temperatures(pieces, context), context.options.temperature_K
+    )
     sweeps = [_sweep(*pair, context) for pair in zip(pieces, temperatures, strict=True)]
     labels = _labels(pieces, sweeps)
     return [replace(sweep, label=label) for sweep, label in zip(sweeps, labels, strict=True)]
@@ -60,9 +60,11 @@ def _temperatures(pieces: list[Piece], context: Context) -> list[Temperature | N
         bare = [one for one in stated if one and not one.unit]
         if bare:
             values = [one.value for one in bare]
-            assumed = temperature.unit_for(values, bare[0].where, context.degrees)
+            assumed = temperature.unit_for(values, bare[0].where, context.options.degrees)
     except InputError:
-        if context.temperature_K is None or any(piece.heading_temperature for piece in pieces):
+        if context.options.temperature_K is None or any(
+            piece.heading_temperature for piece in pieces
+        ):
             raise
         return [piece.measured for piece in pieces]
     return [
@@ -99,7 +101,7 @@ def _stated_temperature(piece: Piece, context: Context) -> Stated | None:
 
 def _frequency(piece: Piece, context: Context) -> tuple[Array, str]:
     """The frequency of each point, and a note on where it came from; NaN and "" if unknown."""
-    given_Hz = context.frequency_Hz
+    given_Hz = context.options.frequency_Hz
     heading = [frequency_in(title, "the heading") for title in piece.curve.titles]
     if np.isfinite(piece.frequency_Hz).any():
         unused = " --frequency is not used." if given_Hz else ""
@@ -164,7 +166,7 @@ def _with_impedance(sweep: Sweep, piece: Piece, context: Context) -> Sweep:
     capacitance_F, conductance_S, notes = parallel_form(
         curve.signal, curve.loss, piece.signal, piece.loss, frequency_Hz
     )
-    if not curve.frequency or context.frequency_Hz:
+    if not curve.frequency or context.options.frequency_Hz:
         notes.insert(0, note or "The file gives no frequency: use --frequency.")
     is_mixed = curve.loss and is_density(curve.signal) != is_density(curve.loss)
     if is_mixed and curve.loss and curve.loss.role and curve.loss.role.base:

@@ -60,14 +60,11 @@ def _item(text: str) -> Item:
             f"--columns: {unit_text!r} is not a unit. Write one such as mV, uA, A/cm2, pF, K or C."
         )
     item = Item(symbol, (column if unit else rest).strip(), unit)
+    if item.role and item.unit and item.unit.base != item.role.base:
+        raise InputError(f"--columns: {item.unit.text} is not a unit of {item.role.word}.")
     if not item.column:
         raise InputError(f"--columns: a column is missing in {text!r}. {_SYNTAX}")
     return item
-
-
-def temperature_unit(items: list[Item]) -> Unit | None:
-    """``T:K`` or ``T:C`` also settles temperatures in headings and names."""
-    return next((item.unit for item in items if item.role is Role.TEMPERATURE), None)
 
 
 def apply_choice(items: list[Item], columns: list[Column]) -> None:

@@ -97,8 +97,8 @@ def columns_of(table: Table, decimal: str | None) -> list[Column]:
 def _heading(titles: list[str]) -> Heading:
     """Merge a column's names and its cell of a units row."""
     cells = [cell for cell in titles if cell]
-    names = cells[:1] + [cell for cell in cells[1:] if not bare_unit(cell)]
-    headings = [parse_heading(cell) for cell in names if not is_strange_unit(cell)]
+    names = [cell for cell in cells[1:] if not bare_unit(cell) and not is_strange_unit(cell)]
+    headings = [parse_heading(cell) for cell in (*cells[:1], *names)]
     if headings and headings[0].is_excluded:
         return headings[0]
     heading = next((one for one in reversed(headings) if one.role), None)

@@ -23,7 +23,7 @@ _AREA = re.compile(rf"{_START}({_NUMBER}{_EXPONENT})[ _]?([cmuμ]m\^?2)(?!\d)", 
 _DIAMETER = re.compile(
     rf"(?<![a-z])(?:d|dia|diam|diameter|ø)[ _=]*({_NUMBER})[ _]?([muμ]m)(?![a-z\d])", re.IGNORECASE
 )
-_PROCESS = r"anneal\w*?|rta|rtp|pda|grown|growth|dep|deposit\w*?|baked?|sinter\w*?"
+_PROCESS = r"(?<![a-z])(?:anneal[a-z]*|rta|rtp|pda|grown|growth|deposit[a-z]*|baked?|sinter[a-z]*)"
 _AFTER_PROCESS = re.compile(rf"(?:{_PROCESS})(?:[ _=:-]+(?:at|temp[a-z]*))*[ _=:\t-]*$", re.I)
 _BEFORE_PROCESS = re.compile(rf"[ _-]*(?:{_PROCESS}|sic|ohm|ω)", re.IGNORECASE)
 # Above this a bare "400C" in a name is far more often how the sample was made.
@@ -86,7 +86,7 @@ def frequency_in(text: str, where: str) -> Stated | None:
 
 def area_in(text: str, where: str) -> Stated | None:
     text = normalised(text[:300])
-    for match in _AREA.finditer(text):
+    if match := _AREA.search(text):
         return Stated(to_float(match[1]), parse_unit(match[2]), where)
     match = _DIAMETER.search(text)
     return disc(Stated(to_float(match[1]), parse_unit(match[2]), where)) if match else None

@@ -1,6 +1,8 @@
 """Which columns belong together: each current or capacitance with its voltage and the rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from analysis.errors import InputError
 from analysis.readers.choice import LOSSES, SIGNALS, Item, apply_choice, list_columns
@@ -8,6 +10,8 @@ from analysis.readers.columns import Column
 from analysis.readers.conditions import frequency_in, temperatures_in
 from analysis.readers.headings import Role
 from analysis.readers.unnamed import name_by_numbers, name_tagged_columns
+
+_HELD_WITHIN_V = 0.005
 
 
 class NoCurveError(InputError):
@@ -48,6 +52,7 @@ def find_curves(columns: list[Column], choice: list[Item], *, may_guess: bool) -
     curves = []
     for role in SIGNALS:
         signals, voltages = _swept(_best(_having(columns, role)), _having(columns, Role.VOLTAGE))
+        _share_unit(signals)
         if voltages or role is Role.CAPACITANCE:
             curves += [_curve(signal, signals, voltages, columns, guessed) for signal in signals]
     return curves
@@ -129,12 +134,24 @@ def is_density(column: Column) -> bool:
 def _swept(signals: list[Column], voltages: list[Column]) -> tuple[list[Column], list[Column]]:
     """Leave out the terminals that were only held at a voltage."""
     if len(voltages) > 1:
-        voltages = _best([column for column in voltages if not column.is_constant] or voltages)
+        swept = [c for c in voltages if not c.is_constant and np.ptp(c.finite) > _HELD_WITHIN_V]
+        voltages = _best(swept or voltages)
     stems = {column.heading.stem for column in voltages} - {""}
     own = [column for column in signals if column.heading.stem in stems]
     if own and len({_tags(column) for column in signals}) == 1 and len(voltages) <= len(own):
         signals = own
     return signals, voltages
+
+
+def _share_unit(signals: list[Column]) -> None:
+    """People write the unit over the first of many like columns."""
+    units = {column.heading.unit: column for column in signals if column.heading.unit}
+    if len(units) == 1:
+        ((unit, source),) = units.items()
+        shared = replace(unit, text=f"{unit.text}, assumed from column {source.index + 1}")
+        for column in signals:
+            if not column.heading.unit and column.heading.symbol == source.heading.symbol:
+                column.heading = replace(column.heading, unit=shared)
 
 
 def _partner(signal: Column, signals: list[Column], candidates: list[Column]) -> Column | None:

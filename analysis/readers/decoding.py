@@ -16,7 +16,10 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "gb18030", "cp932", "cp949", "cp950", "cp1251", "cp1250")
 _OLD_CODE_PAGES = ("mac_roman", "cp850")
-_UNIT_SIGNS = re.compile(r"(?<![^\W\d])[µμ][AFSVms]\b|[°º] ?[CK]\b|℃|m²")
+_TELLING = re.compile(
+    r"(?<![^\W\d])[µμ][AFSVms]\b|[°º] ?[CK]\b|℃|m²"
+    r"|[电電][压壓圧流容]|[温溫]度|样品|전[압류]|[Тт]ок\b"
+)
 _WESTERN = re.compile(r"[À-ÖØ-öø-ÿŠšŒœŽž]{1,3}|[µ°²³±×·§©®™€£«»–—‘’“”„…•º\xa0]{1,2}")
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _SNIFF = 65536
@@ -91,7 +94,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _likeliest_code_page(data: bytes) -> str:
-    """Statistics fail on a table with one µ in it, so units and Western letters are tried first."""
+    """Statistics fail on a table with one µ in it, so units and usual words are tried first."""
     lines = data[:_SNIFF].splitlines()[: -1 if len(data) > _SNIFF else None]
     telling = b"\n".join(line for line in lines if not line.isascii())
     readings = {}
@@ -100,7 +103,7 @@ def _likeliest_code_page(data: bytes) -> str:
             readings[name] = telling.decode(name)
         except UnicodeDecodeError:
             continue
-    units = {name: len(_UNIT_SIGNS.findall(text)) for name, text in readings.items()}
+    units = {name: len(_TELLING.findall(text)) for name, text in readings.items()}
     best = [name for name in readings if units[name] == max(units.values())]
     if "cp1252" in best and _is_western(readings["cp1252"]):
         return "cp1252"

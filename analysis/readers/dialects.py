@@ -11,7 +11,7 @@ from analysis.readers.numbers import is_number
 
 _TOP_ROWS = 60
 _ICCAP_UNITS = {"V": "V", "I": "A", "C": "F", "G": "S", "R": "ohm", "F": "Hz"}
-_BUFFER_NAMES = {"amp": "Current (A)", "volt": "Voltage (V)"}
+_BUFFER_UNITS = {"amp": "A", "volt": "V"}
 
 
 def as_plain_table(grid: Grid) -> Grid:
@@ -75,13 +75,15 @@ def _keithley_buffer(grid: Grid) -> list[Row] | None:
     """``Reading`` and ``Value`` are whatever the ``Unit`` column after each says."""
     for index, row in enumerate(grid.rows[:_TOP_ROWS]):
         names = [cell.lower() for cell in row]
-        readings = next(filter(any, grid.rows[index + 1 : index + 5]), [])
+        below = grid.rows[index + 1 : index + 5]
+        readings = next((cells for cells in below if any(map(is_number, cells))), [])
         if "reading" in names and "unit" in names and len(readings) >= len(names):
             header = list(row)
-            for place in range(1, len(names)):
-                if names[place] == "unit":
-                    unit = readings[place].lower().split(" ")[0]
-                    header[place - 1] = _BUFFER_NAMES.get(unit, f"{row[place - 1]} ({unit})")
+            for place, name in enumerate(names):
+                beside = [i for i in (place + 1, place - 1) if names[i : i + 1] == ["unit"]]
+                if beside and name in ("reading", "value", "source", "source value"):
+                    unit = readings[beside[0]].lower().split(" ")[0]
+                    header[place] = f"{row[place]} ({_BUFFER_UNITS.get(unit, unit)})"
             return [*[[]] * index, header, *grid.rows[index + 1 :]]
     return None
 

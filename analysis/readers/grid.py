@@ -12,6 +12,7 @@ Row = list[str]
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = re.compile(r"(?:[#!%]+|//)(?![A-Z/0]+[!?]|N/A)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_WRAPPED = re.compile(r'"(?:[^"]|"")++"')
 _SAMPLED_LINES = 300
 
 
@@ -40,7 +41,7 @@ class Grid:
 
 def split_text(text: str, how: str) -> Grid:
     limits.require_within(text.count("\n"), limits.MOST_ROWS, "rows")
-    lines = text.split("\n")
+    lines = _unwrapped(text.split("\n"))
     comments = set()
     for index, line in enumerate(lines):
         if line.lstrip()[:1] in "#!%/" and (mark := _COMMENT.match(line.lstrip())):
@@ -58,6 +59,13 @@ def split_text(text: str, how: str) -> Grid:
         lines=lines,
         is_last_line_open=bool(lines[-1].strip()),
     )
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """A spreadsheet that expected another separator saves each whole line as one quoted cell."""
+    if not _WRAPPED.fullmatch(lines[len(lines) // 2][:4000]):
+        return lines
+    return [line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line for line in lines]
 
 
 def split_line(line: str, separator: str) -> Row:

@@ -72,10 +72,11 @@ def _are_two_sweeps(first: Rows, second: Rows, swept: Array) -> bool:
     earlier, later = sorted((first, second), key=np.min)
     if earlier.max() > later.min():
         return False
-    # The way out and the way back of one sweep meet at its far end.
+    spans = np.ptp(swept[earlier]), np.ptp(swept[later])
+    # One sweep that turns round covers less on one side of a step in the reading.
     joined = swept[np.sort(np.concatenate([earlier, later]))]
     is_turn = np.count_nonzero(np.diff(np.sign(np.diff(joined)[np.diff(joined) != 0]))) <= 1
-    return _overlap(swept[earlier], swept[later]) and not is_turn
+    return _overlap(swept[earlier], swept[later]) and (not is_turn or min(spans) > 0.9 * max(spans))
 
 
 def _overlap(first: Array, second: Array) -> bool:

@@ -8,6 +8,7 @@ from analysis.readers.headings import bare_unit, parse_heading
 from analysis.readers.numbers import is_number
 
 _MOST_ROWS = 6
+_ENTRY = re.compile(r"[:=]\s*(?:[-+]?\d|$)")
 _SPACED_HEADING = re.compile(r'"([^"]*)"|((?:[^\s(\[]|[(\[][^)\]]*[)\]])+(?: ?[(\[][^)\]]*[)\]])*)')
 
 
@@ -36,7 +37,7 @@ def find_header(
     kept = [
         place
         for place in range(top, len(rows))
-        if place == top or len(rows[place]) > 1
+        if place == top or (len(rows[place]) > 1 and not _is_damaged_reading(rows[place]))
         if any(cell.strip("-=_*+ ") for cell in rows[place])
     ]
     used = {near[place] for place in kept}
@@ -60,6 +61,14 @@ def _cells(grid: Grid, index: int, width: int) -> Row:
     return next(iter(fitting), [line])
 
 
+def _is_damaged_reading(row: Row) -> bool:
+    """Numbers in a header row are temperatures and the like, which are short and not small."""
+    return any(
+        is_number(cell) and not re.fullmatch(r"-?[1-9]\d{0,2}(?:[.,]\d\d?)?|0", cell)
+        for cell in row
+    )
+
+
 def _is_tag(cell: str) -> bool:
     return bool(temperatures_in(cell, "") or frequency_in(cell, ""))
 
@@ -68,10 +77,10 @@ def _names_quantities(row: Row, numeric: set[int]) -> bool:
     cells = [cell for place, cell in enumerate(row) if place in numeric and cell]
     roles = [parse_heading(cell).role for cell in cells if not is_number(cell)]
     named = sum(role is not None for role in roles)
-    if named >= 2:
-        return not any(re.search(r"[:=]\s*[-+]?\d", cell) and not _is_tag(cell) for cell in cells)
+    if len(set(roles) - {None}) >= 2:
+        return not any(_ENTRY.search(cell) and not _is_tag(cell) for cell in cells)
     tags = sum(_is_tag(cell) or cell.replace(".", "").isdigit() for cell in cells)
-    return named == 1 and tags >= 2 and len(cells) == len(numeric)
+    return named >= 1 and tags >= 2 and len(cells) == len(numeric)
 
 
 def _is_words(row: Row, numeric: set[int]) -> bool:

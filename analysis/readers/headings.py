@@ -111,7 +111,8 @@ def bare_unit(cell: str) -> Unit | None:
 
 
 def is_strange_unit(cell: str) -> bool:
-    return bool(_GARBLED_UNIT.fullmatch(normalised(cell[:40]).strip("()[] ")))
+    is_like_one = _GARBLED_UNIT.fullmatch(normalised(cell[:40]).strip("()[] "))
+    return bool(is_like_one) and not bare_unit(cell)
 
 
 @lru_cache(maxsize=4096)
@@ -119,7 +120,8 @@ def parse_heading(cell: str) -> Heading:
     name, unit, strange, is_bracketed = _split_unit(without_conditions(normalised(cell[:120])))
     words = [word.lower() for word in _TOKEN.findall(name)]
     role, symbol, others, rank = _role(words)
-    if _NOT_A_READING.search(" ".join(words)) or _FORMULA.search(name):
+    is_thermometer = role is not Role.TEMPERATURE and {"sensor", "thermocouple"} & {*words}
+    if _NOT_A_READING.search(" ".join(words)) or _FORMULA.search(name) or is_thermometer:
         return Heading(name, is_excluded=True)
     if unit and role and unit.base != role.base:
         if symbol == "t" and unit.base == "S":  # t (ms)
@@ -129,7 +131,7 @@ def parse_heading(cell: str) -> Heading:
         else:  # V_A is an anode's voltage, and I(V) a current.
             is_subscript = not is_bracketed or len(symbol) == 1
             others.append(unit.text.lower())
-            unit, strange = None, "" if is_subscript else unit.text
+            strange, unit = "" if is_subscript else unit.text, None
     if role is None and unit:
         role, rank = _role_of_unit(unit), 2
     if symbol == "t" and not unit and "T" not in name and not others:  # t is time
@@ -160,9 +162,9 @@ def _split_unit(text: str) -> tuple[str, Unit | None, str, bool]:
             if match[0] == "/" and name.upper() == "I" and tail.upper() == "V":
                 break
             return name, unit, "", False
-    if (match := re.fullmatch(r"(\w*[a-z]{3}|[VIC])([munpμ][AVF])", text)) and match[1]:
-        return match[1], parse_unit(match[2]), "", False
-    if text.lower() not in ("c", "f", "s", "k", "v", "u", "na") and (unit := parse_unit(text)):
+    if joined := re.fullmatch(r"(\w*[a-z]{3}|[VIC])([munpμ][AVF])", text):
+        return joined[1], parse_unit(joined[2]), "", False
+    if text.lower() not in ("c", "f", "s", "k", "v", "u") and (unit := parse_unit(text)):
         subscripted = _SUBSCRIPTED.fullmatch(text.lower()) and text[0].isupper()
         return (text, None, "", False) if subscripted else ("", unit, "", True)
     return text, None, "", False

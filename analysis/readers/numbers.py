@@ -10,9 +10,11 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.sweep import Array
 
-_DIGITS = r"(?:\d+(?:[.,]\d+|\.)?|[.,]\d+|\d{1,3}(?:[,.'’ \xa0\u202f]\d{3})+(?:[.,]\d+)?)"
+_DIGITS = r"(?:\d+(?:[.,．]\d+|\.)?|[.,]\d+|\d{1,3}(?:[,.'’ \xa0\u202f]\d{3})+(?:[.,]\d+)?)"
 _UNIT = r"(?:[fpnuµμmk]?[VAFS]|[kM]?Hz|[fpnuµμm])"
-_NUMBER = re.compile(rf"'?([-+−–]?{_DIGITS}(?:[eEdD][-+−]?\d+)?)(?:\s?({_UNIT}))?")
+_SIZE = rf"{_DIGITS}(?:[eEdD][-+−－]?\d+)?"
+# Spreadsheets also write a negative number as (0.5) or 0.5-, and text as '0.5 or ="0.5".
+_NUMBER = re.compile(rf"""(?:'|=")?([-+−–－]?{_SIZE}|\({_SIZE}\)|{_SIZE}-)(?:\s?({_UNIT}))?"?""")
 _MISSING = re.compile(
     r"|[-+]?(?:nan|inf(?:inity)?)|n/?a|null|none|-+|[—–?]|#[A-Z/0]+[!?]?|over(?:flow|load|range)?",
     re.IGNORECASE,
@@ -21,7 +23,7 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?")
     for mark, other in (",.", ".,")
 }
-_PLAIN = str.maketrans("−–dD", "--ee", "'’ \xa0\u202f")
+_PLAIN = str.maketrans("−–－(dD．", "----ee.", ")'’ \xa0\u202f")
 _OTHER = {".": ",", ",": "."}
 PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3}
 
@@ -47,13 +49,18 @@ class Numbers:
     has_thousands: bool = False
 
 
+def _plain(written: str) -> str:
+    digits = written.translate(_PLAIN)
+    return f"-{digits[:-1]}" if digits.endswith("-") else digits
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that some cell can only be using as its decimal mark: 0,125 but not 1,250."""
     marks = set()
     for cell in cells:
         for mark in ".,":
             if mark not in marks and mark in cell and (match := is_number(cell)):
-                digits = match[1].translate(_PLAIN)
+                digits = _plain(match[1])
                 if digits.count(mark) == 1 and not _GROUPED[mark].fullmatch(digits):
                     marks.add(mark)
     return marks
@@ -88,7 +95,7 @@ def _parse_each(
             if not is_missing(cell):
                 unreadable.append(index)
             continue
-        digits, suffix = match[1].translate(_PLAIN), match[2] or ""
+        digits, suffix = _plain(match[1]), match[2] or ""
         thousands = _thousands_mark(digits, mark, lines[index], is_given=is_given)
         has_thousands |= bool(thousands)
         try:
@@ -103,16 +110,17 @@ def _parse_each(
 
 def _thousands_mark(digits: str, mark: str | None, line: int, *, is_given: bool) -> str:
     for candidate in ",.":
-        if candidate == mark or candidate not in digits:
+        is_lone = digits.count(candidate) == 1 and _OTHER[candidate] not in digits
+        if candidate not in digits or (candidate == mark and is_lone):
             continue
         if not _GROUPED[candidate].fullmatch(digits):
-            if is_given:
+            if is_given and candidate != mark:
                 raise InputError(
                     f"line {line}: {digits} does not have the decimal mark {mark!r}. "
                     "Leave out --decimal."
                 )
             continue
-        if mark is None and digits.count(candidate) == 1 and _OTHER[candidate] not in digits:
+        if mark is None and is_lone:
             raise InputError(
                 f"line {line}: in {digits} the {candidate!r} may be the decimal mark or mark "
                 "thousands. Say which is the decimal mark: --decimal , or --decimal ."

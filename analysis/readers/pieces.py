@@ -14,9 +14,9 @@ from analysis.readers.curves import Curve
 from analysis.readers.dialects import is_own_sweep
 from analysis.readers.grouping import Rows
 from analysis.readers.headings import Role
+from analysis.readers.options import Options
 from analysis.readers.quantities import in_si
 from analysis.readers.temperature import Temperature
-from analysis.readers.units import Unit
 from analysis.sweep import Array, Kind
 
 _DIODE_COLUMN = re.compile(r"(?:diode|device|sample|dut|die|contact|pad)[ _]?(?:id|name|no\.?|#)?")
@@ -40,22 +40,24 @@ class Piece:
     diode: str
     label: str
     lines: tuple[int, int]
+    incomplete: list[int]
 
 
-def cut(curves: list[Curve], columns: list[Column], degrees: Unit | None) -> list[Piece]:
-    """``degrees`` is the user's unit for temperatures that have none."""
+def cut(curves: list[Curve], columns: list[Column], options: Options) -> list[Piece]:
     pieces: list[Piece] = []
     for role in (Role.CURRENT, Role.CAPACITANCE):
         alike = [curve for curve in curves if curve.signal.role is role]
-        for curve, stated in zip(alike, temperature.in_headings(alike, degrees), strict=True):
+        for curve, stated in zip(
+            alike, temperature.in_headings(alike, options.degrees), strict=True
+        ):
             name = (curve.signal.title or str(curve.signal)) if len(alike) > 1 else ""
-            pieces += _cut_curve(curve, columns, degrees, stated, name)
+            pieces += _cut_curve(curve, columns, options, stated, name)
             limits.require_within(len(pieces), limits.MOST_SWEEPS, "sweeps")
     return pieces
 
 
 def _cut_curve(
-    curve: Curve, columns: list[Column], degrees: Unit | None, stated: Stated | None, name: str
+    curve: Curve, columns: list[Column], options: Options, stated: Stated | None, name: str
 ) -> Iterator[Piece]:
     table = curve.signal.table
     nothing = np.full(len(table.indices), np.nan)
@@ -64,13 +66,17 @@ def _cut_curve(
         for column in (curve.voltage, curve.signal, curve.loss, curve.frequency)
     )
     frequency_Hz = grouping.filled_down(np.where(frequency_Hz > 0, frequency_Hz, np.nan))
-    temperature_K, remark = _temperatures(curve.temperature, degrees) or (nothing, "")
+    temperature_K, remark = _temperatures(curve.temperature, options) or (nothing, "")
     status = _statuses(curve.signal, columns)
     is_own = is_own_sweep(table.grid)
     has_place = np.isfinite(voltage_V if curve.voltage else frequency_Hz)
     rows = np.flatnonzero(has_place & (np.isfinite(signal) | (status != "ok")) | is_own)
     if not rows.size:
         return
+    unused = np.setdiff1d(np.arange(len(signal)), rows, assume_unique=True)
+    # A column that ends before its neighbours lacks nothing.
+    lacking = unused[(unused < rows[-1]) | np.isfinite(signal[unused])]
+    incomplete = [table.indices[row] for row in lacking]
     kind = _kind(curve, voltage_V[rows], frequency_Hz[rows])
     diodes = _diodes(columns)
     groups = [rows]
@@ -93,6 +99,7 @@ def _cut_curve(
             heading_temperature=stated,
             diode=str(diodes[group[0]]),
             label=name,
+            incomplete=incomplete,
             lines=(table.indices[group[0]] + 1, table.indices[group[-1]] + 1),
         )
 
@@ -126,7 +133,7 @@ def _kind(curve: Curve, voltage_V: Array, frequency_Hz: Array) -> Kind:
     return "cf" if is_cf else "cv"
 
 
-def _temperatures(column: Column | None, degrees: Unit | None) -> tuple[Array, str] | None:
+def _temperatures(column: Column | None, options: Options) -> tuple[Array, str] | None:
     if column is None or not column.finite.size:
         return None
     values, remark = in_si(column), ""
@@ -134,7 +141,9 @@ def _temperatures(column: Column | None, degrees: Unit | None) -> tuple[Array, s
         if not column.finite.any():  # No sensor.
             return None
         usual = np.percentile(column.finite, [2, 98], method="nearest")
-        unit, remark = temperature.unit_for(usual, str(column), degrees)
+        if options.temperature_K and np.ptp(usual) <= 1:
+            return None
+        unit, remark = temperature.unit_for(usual, str(column), options.degrees)
         values = values * unit.factor + unit.offset
     if column.heading.unit and column.finite.min() < 0 and np.nanmin(values) < 0:
         raise InputError(f'{column} goes below 0 K. If it is in °C, say so: --columns "T:C".')

@@ -41,6 +41,7 @@ _OF_SOMETHING_ELSE = re.compile(
     re.IGNORECASE,
 )
 _SECOND_BEST = re.compile(r"set|target|control|ambient|room|stage", re.IGNORECASE)
+_KEY = re.compile(r"[0-9A-Fa-f]{6}|\d[kc]\b")
 _MOST_LINES = 2000
 
 
@@ -83,13 +84,9 @@ def read_preamble(rows: Iterable[tuple[int, Row]], place: str = "line") -> Pream
 
 
 def _add_from_title(found: dict[str, list[Stated]], text: str, where: str) -> None:
-    temperatures = [
-        stated
-        for stated in temperatures_in(text, where)
-        # Serial numbers and keys are full of "25C" and "77k".
-        if stated.unit
-        and re.search(r"(?<![^\s_(,=-])[\d.,]+ ?(?:K|°|deg|C)\w?(?![^\s_),.;])", text)
-    ]
+    # Serial numbers and keys are full of "25C" and "77k".
+    words = [word for word in text.split() if word.count("-") < 2 and not _KEY.search(word)]
+    temperatures = [stated for stated in temperatures_in(" ".join(words), where) if stated.unit]
     for key, values in (
         ("temperature", temperatures),
         ("frequency", [frequency_in(text, where)]),

@@ -1,6 +1,5 @@
 """A file's sweeps: bytes, then cells, tables, columns, curves and sweeps."""
 
-import math
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -8,20 +7,18 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.readers import limits
 from analysis.readers.assembly import Context, assemble
-from analysis.readers.choice import Item, parse_choice, temperature_unit
 from analysis.readers.columns import columns_of
 from analysis.readers.curves import NoCurveError, find_curves
 from analysis.readers.decoding import decode_text
 from analysis.readers.dialects import as_plain_table, is_own_sweep
 from analysis.readers.grid import Grid, split_text
+from analysis.readers.options import Options, checked_options
 from analysis.readers.pieces import Piece, cut
 from analysis.readers.preamble import Preamble, read_preamble
 from analysis.readers.tables import Table, find_tables
 from analysis.readers.windows import saved_windows
 from analysis.readers.workbook import is_workbook, read_workbook
 from analysis.sweep import Sweep
-
-_DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
 def read_file(
@@ -63,28 +60,13 @@ def read_file(
     """
     path = Path(path)
     try:
-        _require_positive(temperature_K, "--temperature", "K")
-        _require_positive(frequency_Hz, "--frequency", "Hz")
-        choice = parse_choice(columns)
+        options = checked_options(columns, temperature_K, frequency_Hz, decimal)
         grids = _grids(_bytes(path), encoding)
-        pieces, passed_over = _pieces(grids, choice, _decimal_mark(decimal))
-        elsewhere = _elsewhere(grids, pieces)
-        context = Context(path, elsewhere, temperature_K, frequency_Hz, temperature_unit(choice))
-        sweeps = assemble(pieces, context)
+        pieces, passed_over = _pieces(grids, options)
+        sweeps = assemble(pieces, Context(path, _elsewhere(grids, pieces), options))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return _with_windows([replace(s, notes=(*s.notes, *passed_over)) for s in sweeps], path)
-
-
-def _require_positive(value: float | None, option: str, unit: str) -> None:
-    if value is not None and not 0 < value < math.inf:
-        raise InputError(f"{option} must be above 0 {unit}, and is {value:g} {unit}.")
-
-
-def _decimal_mark(decimal: str | None) -> str | None:
-    if decimal is not None and decimal.lower() not in _DECIMAL_MARKS:
-        raise InputError(f"--decimal must be . or , and is {decimal!r}.")
-    return _DECIMAL_MARKS[decimal.lower()] if decimal else None
 
 
 def _bytes(path: Path) -> bytes:
@@ -128,9 +110,7 @@ def _tables(grid: Grid) -> list[Table]:
     return [replace(table, torn=len(grid.rows) - 1) for table in tables]
 
 
-def _pieces(
-    grids: list[Grid], choice: list[Item], decimal: str | None
-) -> tuple[list[Piece], list[str]]:
+def _pieces(grids: list[Grid], options: Options) -> tuple[list[Piece], list[str]]:
     """Roles are judged from the numbers only if no table of the file names its columns."""
     tables = [table for grid in grids for table in _tables(grid)]
     if not tables:
@@ -143,9 +123,9 @@ def _pieces(
         failures: list[tuple[Table, InputError]] = []
         for table in tables:
             try:
-                columns = columns_of(table, decimal)
-                curves = find_curves(columns, choice, may_guess=may_guess)
-                pieces += cut(curves, columns, temperature_unit(choice))
+                columns = columns_of(table, options.decimal)
+                curves = find_curves(columns, options.choice, may_guess=may_guess)
+                pieces += cut(curves, columns, options)
             except InputError as error:
                 failures.append((table, error))
             limits.require_within(len(pieces), limits.MOST_SWEEPS, "sweeps")

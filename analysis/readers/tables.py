@@ -130,7 +130,9 @@ def _begin(grid: Grid, gap: list[int], run: list[int], earlier: list[Table]) -> 
     preamble = _preamble(grid, above)
     if earlier:
         preamble = preamble.over(earlier[0].preamble)
-    return Table(grid, header, preamble, run, max([width, *map(len, header)]))
+    headed = max(set(gap) - set(above), default=run[0])
+    skipped = [index for index in above if index > headed and any(map(is_number, grid.rows[index]))]
+    return Table(grid, header, preamble, run, max([width, *map(len, header)]), skipped)
 
 
 def _is_tag_row(row: Row, following: Row) -> bool:
@@ -163,6 +165,27 @@ def _drop_misfits(table: Table) -> None:
             any(map(is_number, row[table.width :])) or (grid.separator == " " and len(row) < usual)
         )
     }
+    misfits |= _summary_rows(table)
     table.indices = [index for index in table.indices if index not in misfits]
     table.skipped = sorted({*table.skipped, *misfits})
     limits.require_table_within(len(table.indices), table.width)
+
+
+def _summary_rows(table: Table) -> set[int]:
+    """The last few rows, where they have a word in a column that otherwise holds numbers."""
+    rows = table.grid.rows
+    above = [rows[index] for index in table.indices[-30:-10] or table.indices[:2]]
+    numeric = [
+        place
+        for place in range(min(map(len, above), default=0))
+        if all(is_number(row[place]) for row in above)
+    ]
+    summary = set()
+    for index in reversed(table.indices[-10:]):
+        row = rows[index]
+        cells = [row[place] for place in numeric if place < len(row)]
+        has_word = any(not is_number(cell) and not is_missing(cell) for cell in cells)
+        if not (has_word or any(map(_SUMMARY.fullmatch, row))) or row in above:
+            break
+        summary.add(index)
+    return summary

@@ -13,6 +13,7 @@ from analysis.sweep import Array
 _SMALLEST_SWEEP_V = 0.02
 _LARGEST_BIAS_V = 5000.0
 _LARGEST_CURRENT_A = 1.0
+_USUAL_COMPLIANCE_A = 0.11
 _LARGEST_CAPACITANCE_F = 1e-6
 
 
@@ -91,10 +92,12 @@ def _could_be(voltage: Column, signal: Column) -> bool:
         return True
     if largest > _LARGEST_CURRENT_A:
         return False
-    if voltage.role or largest < _SMALLEST_SWEEP_V or 5 * largest < largest_V:
+    if voltage.role or largest < _SMALLEST_SWEEP_V:
         return True
-    # Of like size: a diode's current spends most of a sweep further below its peak.
-    return bool(_fullness(signal.finite) < 0.7 * _fullness(voltage.finite) and largest < largest_V)
+    # It could be volts beside milliamperes. A diode's current stays longer far below its peak.
+    is_small = largest < _USUAL_COMPLIANCE_A and 5 * largest < largest_V
+    is_peaked = _fullness(signal.finite) < 0.7 * _fullness(voltage.finite)
+    return bool(_fullness(voltage.finite) > 0.25 and (is_small or is_peaked))
 
 
 def _fullness(values: Array) -> float:
