@@ -13,6 +13,7 @@ import argparse
 import shutil
 import time
 import tracemalloc
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
@@ -20,7 +21,7 @@ import iv_families as families
 import lmfit
 import numpy as np
 import pandas as pd
-from iv_families import FAMILIES, QUANTITIES, SAMPLE, Case
+from iv_families import FAMILIES, MEDIAN_ERROR, QUANTITIES, SAMPLE, Case
 from scipy.special import wrightomega
 
 from analysis.iv import analyze_iv, provisional_fit
@@ -28,8 +29,6 @@ from analysis.results import Estimate
 from analysis.sweep import Array, Sweep
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "reference" / "spice-iv"
-# The median size of a normal error, in standard deviations.
-MEDIAN_ERROR = 0.6745
 Found = dict[str, Estimate | None]
 
 
@@ -101,23 +100,9 @@ def compare(title: str, cases: list[Case], by_family: bool) -> None:
     rows = {f"  {name}": summary(part) for name, part in ours.groupby("family") if by_family}
     rows |= {"best fit": summary(ours), "lmfit": summary(theirs)}
     print(f"\n{title}: {len(cases)} curves\n{pd.DataFrame(rows).T.round(2).to_string()}")
+    verdicts = Counter(analyze_iv(case.sweep, SAMPLE).status for case in cases)
+    print("Verdicts:", ", ".join(f"{count} {status}" for status, count in verdicts.items()))
     print(f"The best fit takes {ours['ms'].sum() / theirs['ms'].sum():.1f} times lmfit's time.")
-
-
-def reference_cases() -> list[Case]:
-    cases = []
-    for _, row in pd.read_csv(REFERENCE / "truth.csv").iterrows():
-        voltage, current, _ = pd.read_csv(REFERENCE / row["file"]).to_numpy().T
-        sweep = Sweep(
-            source=row["file"],
-            kind="iv",
-            voltage_V=voltage,
-            current_A=current,
-            temperature_K=row["temperature_K"],
-        )
-        limit = {name: row[f"limit_{name}"] for name in QUANTITIES}
-        cases.append(Case(row["family"], sweep, {name: row[name] for name in QUANTITIES}, limit))
-    return cases
 
 
 def scaling(seed: int) -> None:
@@ -160,7 +145,7 @@ def main() -> None:
     seeds = range(options.seed, options.seed + options.curves)
     compare("Generated", [families.draw_case(f, s) for f in FAMILIES for s in seeds], True)
     if REFERENCE.is_dir():
-        compare("Solved by ngspice", reference_cases(), False)
+        compare("Solved by ngspice", families.read_cases(REFERENCE), False)
     else:
         print("\nThe outside curves (../shared/reference/spice-iv) are not here.")
     scaling(options.seed)

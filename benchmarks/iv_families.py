@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.constants import physical_constants
 
@@ -20,6 +21,8 @@ BOLTZMANN_EV_K = physical_constants["Boltzmann constant in eV/K"][0]
 AREA_CM2, RICHARDSON = 2.83e-3, 26.4
 SAMPLE = Sample(area_cm2=AREA_CM2, richardson_A_cm2_K2=RICHARDSON)
 QUANTITIES = ("barrier_eV", "ideality", "series_resistance_ohm")
+# The median size of a normal error, in standard deviations.
+MEDIAN_ERROR = 0.6745
 
 # Ranges of temperature (K), barrier (eV), ideality and series resistance (ohm).
 _USUAL = ((250, 380), (0.7, 1.0), (1.02, 1.5), (5, 300))
@@ -119,6 +122,23 @@ def draw_case(family: str, seed: int, points: int | None = None) -> Case:
     )
     truth = {name: getattr(diode, name) for name in QUANTITIES}
     return Case(family, sweep, truth, cramer_rao(diode, voltage, sigma, informative))
+
+
+def read_cases(folder: Path) -> list[Case]:
+    """The outside curves, which ngspice solved."""
+    cases = []
+    for _, row in pd.read_csv(folder / "truth.csv").iterrows():
+        voltage, current, _ = pd.read_csv(folder / row["file"]).to_numpy().T
+        sweep = Sweep(
+            source=row["file"],
+            kind="iv",
+            voltage_V=voltage,
+            current_A=current,
+            temperature_K=row["temperature_K"],
+        )
+        limit = {name: row[f"limit_{name}"] for name in QUANTITIES}
+        cases.append(Case(row["family"], sweep, {name: row[name] for name in QUANTITIES}, limit))
+    return cases
 
 
 def cramer_rao(

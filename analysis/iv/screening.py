@@ -89,8 +89,8 @@ def _require_rectification(voltage: Array, current: Array) -> None:
     rise, fall = forward - zero, zero - reverse
     if rise < fall / _LEAST_RECTIFICATION:
         raise Refusal(
-            "More current flows in the reverse direction than in the forward one: check the "
-            "polarity that was given."
+            "More current flows in the reverse direction than in the forward one: the polarity "
+            "is wrong, or the contact does not rectify."
         )
     if rise < _LEAST_RECTIFICATION * fall and current.max() - zero < 10 * fall:
         raise Refusal(

@@ -49,7 +49,8 @@ def _level(points: Points) -> tuple[float, float]:
         return reading_at_zero(points), 0.0
     around = slice(max(nearest - 1, 0), max(nearest - 1, 0) + 3)
     slopes, distance = np.diff(current[around]) / np.diff(voltage[around]), abs(voltage[nearest])
-    if slopes.min() < 0 < slopes.max():
+    # A diode's curve neither turns back nor flattens here, so one reading is astray.
+    if slopes.min() < 0 < slopes.max() or (nearest == 0 and slopes[0] > 3 * abs(slopes[1])):
         return float(np.median(current[around])), float(np.ptp(current[around]))
     # At 0 V itself the lesser slope is the truer, since a coarse forward step overstates it.
     slope = np.abs(slopes).min() if distance <= ZERO_V else np.abs(slopes).max()
