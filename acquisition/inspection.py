@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 
+from acquisition.alerts import unusable_addresses
 from acquisition.bench import Bench
 from acquisition.config.plan import Plan
 from acquisition.config.station import Station
@@ -66,6 +67,10 @@ def check_station(plan: Plan, station: Station | Bench, *, everything: bool = Tr
     """
     bench = Bench.of(station)
     warnings = validate(plan, bench.station)
+    warnings += [
+        f"{bench.station.where('alerts')}: Apprise does not understand address {place}."
+        for place in unusable_addresses(bench.station.alerts)
+    ]
     needed = roles_needed(plan, bench.station)
     reports = []
     for role in bench.station.specs() if everything else needed:

@@ -1,4 +1,4 @@
-"""Runs a recorded campaign again, through the real drivers, on instruments that repeat the record."""
+"""Runs a recorded campaign again, through the real drivers, against its own record."""
 
 from collections.abc import Iterator
 from contextlib import closing

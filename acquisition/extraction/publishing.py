@@ -9,6 +9,7 @@ from analysis import Results
 from analysis.report import write_report, write_results
 
 _MOST_ATTENTION_LINES = 50
+_UNIT = "{vendor} {model}, serial {serial}, firmware {firmware}"
 
 
 def publish(
@@ -54,9 +55,7 @@ def _provenance(run: Run) -> dict[str, str]:
     if run.is_simulated:
         facts["Station"] = "Simulated: these are not measurements of a real diode"
     for role, unit in history.identities.items():
-        facts[f"Instrument ({role})"] = (
-            f"{unit['vendor']} {unit['model']}, serial {unit['serial']}, firmware {unit['firmware']}"
-        )
+        facts[f"Instrument ({role})"] = _UNIT.format_map(unit)
     return facts | {"Measured with": f"schottkylab {history.header.get('version')}"}
 
 

@@ -1,6 +1,7 @@
 """Follows a run folder, fitting each sweep once. It sees the files, and never the simulator."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -52,17 +53,18 @@ class RunAnalysis:
 
     def update(self) -> list[SweepResult]:
         """Fit the sweeps that have ended since the last call, and return their results."""
+        return [self._analysis.add(sweep, sample) for sweep, sample in self.fresh_sweeps()]
+
+    def fresh_sweeps(self) -> Iterator[tuple[Sweep, Sample]]:
         history = self.run.history
         fresh = [record for record in history.sweeps.values() if record.file not in self._seen]
         if any(record.state == "open" for record in fresh) and not self.run.is_running:
             fresh = [replace(r, state="partial") if r.state == "open" else r for r in fresh]
-        results = []
         for record in fresh:
             if record.state != "open":
                 self._seen.add(record.file)
                 if len(sweep := self.sweep(record)) or record.state == "finished":
-                    results.append(self._analysis.add(sweep, self.sample(record)))
-        return results
+                    yield sweep, self.sample(record)
 
     def results(self) -> Results:
         """Of all the sweeps that `update` has met."""

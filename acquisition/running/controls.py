@@ -28,6 +28,12 @@ def send_request(folder: Path, request: Request) -> None:
         ) from None
 
 
+def withdraw_requests(folder: Path) -> None:
+    for request in _REQUESTS:
+        with suppress(OSError):
+            _path(folder, request).unlink()
+
+
 class Controls:
     """Plain flags and no lock, so that a signal handler may set them."""
 
@@ -57,9 +63,7 @@ class Controls:
 
     def watch(self, folder: Path) -> None:
         """Obey request files from now on. Those already there were meant for an earlier start."""
-        for request in _REQUESTS:
-            with suppress(OSError):
-                _path(folder, request).unlink()
+        withdraw_requests(folder)
         self._folder = folder
 
     def requests(self, failure: str = "") -> Requests:

@@ -22,7 +22,7 @@ class Schedule:
     """A resumed run starts at once, and ignores a latest finish of its plan that has passed."""
 
     def __init__(
-        self, plan: Plan, clock: Clock, at: Moment, until: Moment, *, is_resumed: bool
+        self, plan: Plan, clock: Clock, at: Moment, until: Moment, *, is_resumed: bool = False
     ) -> None:
         self._clock = clock
         now = clock.now()

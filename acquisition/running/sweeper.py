@@ -77,7 +77,7 @@ class Sweeper:
         return not is_repeated
 
     def _new_record(self, step: Step) -> SweepRecord:
-        parts = [step.sweep.kind]
+        parts: list[str] = [step.sweep.kind]
         parts += [safe_file_name(step.diode)] if step.diode else []
         parts += [f"{step.target_K:g}K"] if step.target_K else []
         while True:
@@ -134,7 +134,7 @@ class Sweeper:
         if isinstance(sweep, IVSweep):
             return IVProcedure(
                 smu=rack["smu"],
-                ammeter=rack["ammeter"] if "ammeter" in rack else None,
+                ammeter=rack["ammeter"] if "ammeter" in rack.roles else None,
                 forward="unknown" if sample.polarity == "auto" else sample.polarity,
                 open_below=0.0 if sample.structure == "mis" else check.open_below,
                 **options,

@@ -10,7 +10,7 @@ from acquisition.config.station import Station
 from acquisition.running.controls import send_request
 from acquisition.safety import locks
 from acquisition.safety.end_state import EndState, Safing
-from acquisition.storage.run import is_run_folder
+from acquisition.storage.journal import is_run_folder
 from analysis.errors import InputError
 from instruments import InstrumentError, WrongInstrumentError
 from procedures.supervisor import Supervisor
@@ -21,7 +21,7 @@ _PATIENCE_S = 10.0
 def make_safe(
     station: Station | Bench, tell: Callable[[str], None] = lambda line: None
 ) -> list[str]:
-    """Bias off, switch open, heater off. Return what could not be confirmed: nothing, if all is well.
+    """Bias off, switch open, heater off. Return what could not be confirmed, if anything.
 
     A run that holds the instruments is asked to stop first, since it would switch them on again.
     """

@@ -1,6 +1,7 @@
 """The journal: one JSON object a line, and the only authority on what a run has done."""
 
 import json
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -98,6 +99,10 @@ class History:
         for name, sweep in self.sweeps.items():
             if sweep.state == "open":
                 self.sweeps[name] = replace(sweep, state="partial")
+
+
+def is_run_folder(path: Path) -> bool:
+    return os.path.isfile(path / JOURNAL)  # noqa: PTH113 (Path's raises on a name that is too long)
 
 
 def parse_entries(data: bytes) -> Iterator[Entry]:

@@ -5,8 +5,10 @@ import json
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from functools import cached_property
 from importlib.metadata import version
+from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,8 +18,17 @@ from filelock import FileLock, Timeout
 from acquisition.config.plan import Plan
 from acquisition.config.station import Station
 from acquisition.storage.durable import sync_folder, whole_lines, write_new
-from acquisition.storage.journal import JOURNAL, RUN_FORMAT, History, Journal, Outcome, SweepRecord
+from acquisition.storage.journal import (
+    JOURNAL,
+    RUN_FORMAT,
+    History,
+    Journal,
+    Outcome,
+    SweepRecord,
+    is_run_folder,
+)
 from analysis.errors import InputError
+from analysis.report import safe_file_name
 from instruments.clock import Clock
 from procedures import columns
 
@@ -165,8 +176,11 @@ def _read_rows(path: Path) -> pd.DataFrame:
     return frame
 
 
-def is_run_folder(path: Path) -> bool:
-    return (path / JOURNAL).is_file()
+def new_run_folder(parent: Path, name: str) -> Path:
+    """A name of the form 2031-03-14_2200_sample that nothing in ``parent`` has yet."""
+    stem = f"{datetime.now():%Y-%m-%d_%H%M}_{safe_file_name(name)}"
+    names = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
+    return next(parent / name for name in names if not (parent / name).exists())
 
 
 def require_unused(folder: Path) -> None:
