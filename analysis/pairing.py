@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from analysis import iv
+from analysis import cv, iv, reverse
 from analysis.constants import resolve
 from analysis.results import Fit, SweepResult
 from analysis.series.barriers import SAME_TEMPERATURE_K, flat_band_of_sweep
@@ -15,6 +15,7 @@ from analysis.series.table import fixed_order, in_series, temperature_of
 log = logging.getLogger(__name__)
 
 _STATES = "mean_interface_states_eV_cm2"
+_Methods = dict[str, Callable[[], Fit | None]]
 
 
 class Nearest:
@@ -51,7 +52,7 @@ def with_doping(result: SweepResult, capacitance: SweepResult | None) -> SweepRe
         doping_cm3, built_in = doping.value, capacitance.best["built_in_V"]
         if built_in and _apart_K(result, capacitance) <= SAME_TEMPERATURE_K:
             built_in_V = built_in.value
-    methods: dict[str, Callable[[], Fit | None]] = {}
+    methods: _Methods = {"reverse": lambda: reverse.analyze_reverse(result, doping_cm3)}
     if doping_cm3 and result.best["barrier_eV"]:
         methods["flat_band_barrier"] = lambda: flat_band_of_sweep(result, doping_cm3)
         methods["interface_states"] = lambda: iv.interface_states(
@@ -62,12 +63,13 @@ def with_doping(result: SweepResult, capacitance: SweepResult | None) -> SweepRe
 
 def with_states(result: SweepResult, current: SweepResult | None) -> SweepResult:
     """Add to a C-V result Fonash's correction, from the I-V sweep's interface states."""
-    return result
+    states = current.methods["interface_states"][_STATES] if current else None
+    if states is None:
+        return result
+    return _extended(result, {"fonash": lambda: cv.fonash(result, states)}, current)
 
 
-def _extended(
-    result: SweepResult, methods: dict[str, Callable[[], Fit | None]], partner: SweepResult | None
-) -> SweepResult:
+def _extended(result: SweepResult, methods: _Methods, partner: SweepResult | None) -> SweepResult:
     fits = {name: _attempt(method) for name, method in methods.items()}
     added = {name: _credited(fit, result, partner) for name, fit in fits.items() if fit is not None}
     return replace(result, methods={**result.methods, **added}) if added else result

@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 _EXTRACTIONS: dict[str, Callable[[Sweep, Sample], SweepResult]] = {
     "iv": iv.analyze_iv,
     "cv": cv.analyze_cv,
+    "cf": cv.analyze_cf,
 }
 _PROVISIONAL: dict[str, Callable[[Sweep, Sample], Fit | None]] = {
     "iv": iv.provisional_fit,
@@ -43,8 +44,8 @@ def analyze_sweep(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
         return _EXTRACTIONS[sweep.kind](sweep, sample)
     except Exception as error:
         log.debug("The extraction from %s failed", sweep.source, exc_info=True)
-        note = pairing.failure(error)
-        return SweepResult(sweep=sweep, sample=sample, status="refused", notes=(note,))
+        cause = (pairing.failure(error),)
+        return SweepResult(sweep=sweep, sample=sample, status="refused", notes=cause, doubts=cause)
 
 
 def provisional_fit(sweep: Sweep, sample: Sample | None = None) -> Fit | None:
@@ -139,6 +140,18 @@ class Analysis:
         diode.put(len(self._owners), result)
         self._owners.append(diode)
         return result
+
+    def replace(self, sweep: Sweep, sample: Sample | None = None) -> SweepResult:
+        """Fit a sweep again, as with another window, in the place of the one that it was.
+
+        That is the last one added with its source, label and diode. If there is none, it is added.
+        """
+        diode = self._diodes.get(sweep.diode, _Diode())
+        for place, earlier in reversed(diode.alone.items()):
+            if (earlier.sweep.source, earlier.sweep.label) == (sweep.source, sweep.label):
+                diode.put(place, analyze_sweep(sweep, sample))
+                return diode.alone[place]
+        return self.add(sweep, sample)
 
     def supersede(self, source: str) -> None:
         """Take this file's sweeps out of the series, as when they have been measured again."""

@@ -74,7 +74,8 @@ class SweepResult:
 
     ``polarity`` is the sign of the measured voltage that is forward bias. ``excluded`` maps each
     reason to the indices of the sweep's points that were left out for it. ``constants`` are the
-    area and material constants that were used.
+    area and material constants that were used. ``doubts`` are those of the ``notes`` that explain a
+    status other than "ok".
     """
 
     sweep: Sweep
@@ -86,6 +87,7 @@ class SweepResult:
     polarity: int | None = None
     excluded: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     constants: Mapping[str, float] = field(default_factory=dict)
+    doubts: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         sweep = self.sweep

@@ -48,7 +48,8 @@ def reverse_thermionic_field_A_cm2(
     """Thermionic-field emission (Padovani–Stratton); see `thermionic_field_range_V`.
 
     J = (A* T/k) √(π E00 (V_R + φ/cosh²(E00/kT))) exp(−φ/E0) exp(V_R/ε′), with
-    ε′ = E00/(E00/kT − tanh(E00/kT)).
+    ε′ = E00/(E00/kT − tanh(E00/kT)). The prefactor is the published one: `tsu_esaki_A_cm2` is
+    2√tanh(E00/kT) times this.
     """
     ratio = e00_eV / thermal_energy_eV(temperature_K)
     width_eV = np.sqrt(np.pi * e00_eV * (reverse_V + barrier_eV / np.cosh(ratio) ** 2))
@@ -72,7 +73,10 @@ def thermionic_field_range_V(
 def reverse_field_emission_A_cm2(
     reverse_V: Numeric, barrier_eV: Numeric, richardson_A_cm2_K2: Numeric, *, e00_eV: Numeric
 ) -> Numeric:
-    """Field emission: J = A* (E00/k)² ((φ + V_R)/φ) exp(−2 φ^1.5/(3 E00 √(φ + V_R)))."""
+    """Field emission: J = A* (E00/k)² ((φ + V_R)/φ) exp(−2 φ^1.5/(3 E00 √(φ + V_R))).
+
+    It takes the barrier as a triangle, and so comes out too high unless V_R ≫ φ.
+    """
     drop = barrier_eV + reverse_V
     supply = richardson_A_cm2_K2 * (e00_eV / BOLTZMANN_EV_K) ** 2 * drop / barrier_eV
     return supply * np.exp(-2 * barrier_eV**1.5 / (3 * e00_eV * np.sqrt(drop)))

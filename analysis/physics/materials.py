@@ -133,7 +133,8 @@ def material(name: str, **overrides: Any) -> Material:
     name : str
         Such as ``"GaN"``, ``"4h sic"`` or ``"silicon"``.
     **overrides
-        Fields of `Material` to replace, such as ``permittivity=8.9``.
+        Fields of `Material` to replace, such as ``permittivity=8.9`` or
+        ``electrons=Carrier(0.2, 0.2, 900, 24)``.
 
     Raises
     ------

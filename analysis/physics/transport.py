@@ -84,7 +84,8 @@ def forward_thermionic_field_A_cm2(
 ) -> Numeric:
     """Forward thermionic-field emission (Padovani–Stratton); ln J rises with slope 1/E0.
 
-    Holds from a few kT up to flat band, for kT ≈ E00.
+    Holds from a few kT up to flat band, for kT ≈ E00. The prefactor is the published one: the
+    integral over all energies is 2√tanh(E00/kT) times this.
     """
     kT = thermal_energy_eV(temperature_K)
     bending = np.maximum(barrier_eV - fermi_depth_eV - voltage_V, 0.0)
@@ -104,7 +105,7 @@ def forward_field_emission_A_cm2(
 ) -> Numeric:
     """Forward field emission (Padovani–Stratton); ln J rises with slope near 1/E00.
 
-    Holds for degenerate material (ζ < 0) and kT ≪ E00.
+    Holds for degenerate material (ζ < 0) and kT ≪ E00, and gives only the order of magnitude.
     """
     height = barrier_eV - voltage_V
     c1 = np.log(-4 * height / fermi_depth_eV) / (2 * e00_eV)

@@ -66,6 +66,7 @@ def flat_band_barrier(table: Table, constants: Constants, doping_cm3: Uncertain 
             barrier_0K_eV=line.coefficients[0],
             temperature_coefficient_eV_K=line.coefficients[1],
         )
+        found.details["constants"] = constants.stated("effective_mass")
         labels = (TEMPERATURE, "Flat-band barrier (eV)")
         found.draw("barrier", table.temperature, barrier, labels, line.fitted)
         if bends(table, table.temperature, barrier, line, 0.005):
@@ -80,7 +81,10 @@ def flat_band_of_sweep(result: SweepResult, doping_cm3: float) -> Fit | None:
     if mass is None:
         return None
     barrier = estimate(_at_flat_band(Table([result]), mass, doping_cm3)[:, 0])
-    return Fit(values={"flat_band_barrier_eV": barrier}, details={"doping_cm3": doping_cm3})
+    return Fit(
+        values={"flat_band_barrier_eV": barrier},
+        details={"doping_cm3": doping_cm3, "effective_mass": mass},
+    )
 
 
 def _at_flat_band(table: Table, effective_mass: float, doping_cm3: Uncertain) -> Uncertain:

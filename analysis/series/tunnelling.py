@@ -98,6 +98,7 @@ def _compare_with_doping(found: Findings, constants: Constants, doping: Uncertai
         return
     expected = physics.tunnelling_energy_eV(doping, mass, permittivity)
     found.give(e00_from_doping_eV=expected)
+    found.details["constants"] = constants.stated("tunnelling_mass", "permittivity")
     fitted = found.values["e00_eV"]
     if fitted and fitted.value - 2 * fitted.stderr > 2 * expected[0]:
         found.notes.append(
