@@ -13,7 +13,7 @@ _TROUBLING = 0.02
 
 
 def describe_correction(mean: Readings, junction: Junction, loss: Loss, record: Record) -> Fit:
-    """The "series_correction" method. Its curve has the meter's Cp, with the corrected C as model."""
+    """The "series_correction" method. Its curve has the meter's Cp, and the corrected C."""
     measured = mean.take(junction.place)
     factor = float(np.max(junction.capacitance / measured.capacitance))
     sentence = _assumption(mean, loss, factor)

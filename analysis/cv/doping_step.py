@@ -28,7 +28,7 @@ _KNOWN = 0.05
 
 
 class Step(NamedTuple):
-    """``surface`` is the line that the surface layer alone would give, ``elastance`` 1/C at the step."""
+    """``surface`` is the line of the surface layer alone, and ``elastance`` is 1/C at the step."""
 
     surface: DepletionLine
     deep_slope: Estimate
@@ -71,7 +71,7 @@ def fit_step(junction: Junction, kT: float) -> Step | None:
 
 
 def _guess(junction: Junction) -> Array | None:
-    """ln of both slopes of 1/C², ln of 1/C at the step, and the intercept: from lines at the ends."""
+    """ln of both slopes of 1/C², ln of 1/C at the step, and the intercept, from the two ends."""
     index = np.arange(junction.size)
     ends = max(junction.size // 15, FEWEST_POINTS - 1)
     near = depletion_line(junction, index >= junction.size - ends)

@@ -103,8 +103,8 @@ def _fit(readings: Readings, record: Record) -> Fit:
     noise = robust_sigma(roughness(np.log(omega), np.angle(admittance / fit.admittance(omega))))
     if fit.misfit > max(_TROUBLING, 3 * noise):
         record.doubts.append(
-            f"No simple circuit follows the sweep better than {fit.misfit:.1%}: suspect a spread of "
-            "traps, a second junction, or the meter's open and short corrections."
+            f"No simple circuit follows the sweep better than {fit.misfit:.1%}: suspect a spread "
+            "of traps, a second junction, or the meter's open and short corrections."
         )
     model, hertz = fit.admittance(omega), omega / (2 * np.pi)
     return Fit(
@@ -139,7 +139,9 @@ def _circuit_values(fit: CircuitFit, record: Record) -> dict[str, Estimate | Non
     }
     if resistance := values["series_resistance_ohm"]:
         corner = 1 / (2 * np.pi * resistance.value * capacitance.value)
-        relative = np.hypot(*(each.stderr / each.value for each in (resistance, capacitance)))
+        relative = np.hypot(
+            resistance.stderr / resistance.value, capacitance.stderr / capacitance.value
+        )
         values["corner_frequency_Hz"] = Estimate(corner, float(corner * relative))
     if "inductance" in fit.added:
         values["series_inductance_H"] = fit.estimate(circuit.INDUCTANCE)

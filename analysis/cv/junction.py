@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.stats import rankdata
 
 from analysis.cv.loss import Corrected, Loss, correct, split_loss
 from analysis.cv.readings import OPEN_PROBE, Readings
@@ -99,7 +98,7 @@ def _direction(voltage: Array, capacitance: Array, sample: Sample) -> int:
         widest = voltage[lowest] - voltage[0] if left.size else voltage[-1] - voltage[lowest]
         if widest > 0.3 * np.ptp(voltage):
             return -1 if left.size else 1
-    ranks = rankdata(smooth)
+    ranks = np.searchsorted(np.sort(smooth), smooth)
     return 1 if (ranks - ranks.mean()) @ np.arange(len(ranks)) >= 0 else -1
 
 

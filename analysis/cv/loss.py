@@ -1,43 +1,42 @@
 """Split a C-V sweep's loss between a series resistance and the junction's own conductance.
 
 The circuit is Z = Rs + 1/(G + jωC). One reading cannot give three unknowns, but Rs does not depend
-on bias: Re Z = Rs + G |Z − Rs|², and G is a sum of the few shapes that leakage takes.
+on bias: Re Z = Rs + G |Z − Rs|², and G takes one of the few shapes that leakage has.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
-from scipy.optimize import brentq, nnls
 
-from analysis.cv.readings import Readings
+from analysis.cv.leakage import FULLEST, LeakageSearch
+from analysis.cv.readings import FEWEST_POINTS, Readings
 from analysis.cv.scatter import LEAST_NOISE, roughness
 from analysis.iv.noise import robust_sigma
 from analysis.results import Estimate
 from analysis.sweep import Array
 
-# Forward conduction grows e-fold in nkT, image-force leakage more gently towards zero bias, and
-# tunnelling in some share of the sweep the other way.
-_FORWARD_SLOPES_V = np.array([0.008, 0.015, 0.025, 0.035, 0.048, 0.065, 0.1, 0.18, 0.35, 0.7, 1.4])
-_REVERSE_SHARES = np.array([0.02, 0.05, 0.1, 0.2, 0.4, 1.0])
 _MOST_FITTED = 300
-_MOST_ROUNDS = 30
 # A meter's phase is not known better than this, in radians.
 _PHASE_ACCURACY = 3e-4
 _SIGNIFICANT = 4.0
+# A difference of χ² worth three standard errors.
+_CLEARLY = 9.0
+_LEAKY = 0.02
+_CLEAR_OF_CONDUCTION_V = 0.15
 
 
 class Loss(NamedTuple):
     """What the loss was put down to: "series", "leakage", "both", "none" or "unknown".
 
-    ``explained`` is False where no such circuit follows the measured loss. ``rivals`` are the
-    series resistances one standard error either side. ``steady`` is the share of the junction's
+    ``misfit`` is the loss angle that the circuit leaves unexplained. ``rivals`` are the series
+    resistances one standard error either side. ``steady`` is the share of the junction's
     conductance that also flows at DC.
     """
 
     kind: str
     resistance: Estimate
-    explained: bool = True
     misfit: float = 0.0
     rivals: tuple[float, ...] = ()
     steady: float = 0.0
@@ -88,66 +87,49 @@ def split_loss(readings: Readings) -> Loss:
             return Loss("none", Estimate(0.0, stderr), misfit=scatter)
     elif scatter < noise * (1 + 2.5 / np.sqrt(len(real))) + _PHASE_ACCURACY / 3:
         return Loss("series", Estimate(mean, stderr), misfit=scatter)
-    return _fit_both(readings.voltage, impedance, noise, max(ceiling, 0.0))
+    return _fit_both(readings, noise, max(ceiling, 0.0))
 
 
-def _fit_both(voltage: Array, impedance: Array, noise: float, ceiling: float) -> Loss:
-    real, size = impedance.real, np.abs(impedance)
-    shapes = np.column_stack(
-        [
-            np.ones_like(voltage),
-            np.exp((voltage - voltage[-1])[:, None] / _FORWARD_SLOPES_V),
-            np.exp((voltage[0] - voltage)[:, None] / (np.ptp(voltage) * _REVERSE_SHARES)),
-        ]
-    )
-    series, weight = ceiling, 1 / size
-    for round_number in range(_MOST_ROUNDS):
-        junction = np.abs(impedance - series)
-        # The second column is a constant loss angle, as of a dielectric or the meter's own phase.
-        design = np.column_stack([np.ones_like(real), junction, junction[:, None] ** 2 * shapes])
-        weighted = design * weight[:, None]
-        norms = np.linalg.norm(weighted, axis=0)
-        amounts = nnls(weighted / norms, real * weight, maxiter=2000)[0] / norms
-        residual = (real - design @ amounts) / size
-        # Traps and heavy conduction add loss that no shape follows: give such points less say.
-        weight = 1 / size / np.hypot(1, residual / (3 * max(robust_sigma(residual), noise)))
-        previous, series = series, min(float(amounts[0]), ceiling)
-        if round_number > 2 and abs(series - previous) < noise * size.min():
-            break
-    misfit = robust_sigma(residual)
+def _fit_both(readings: Readings, noise: float, ceiling: float) -> Loss:
+    """Take Rs from the fewest shapes of leakage that will do, and its error from the next more."""
+    search = LeakageSearch(readings.voltage, 1 / readings.admittance, noise, ceiling)
+    level, series = search.simplest()
+    misfit = search.misfit(level, series)
     explained = misfit < 2 * noise + _PHASE_ACCURACY
-    rivals = (
-        _plausible(weighted / norms, real * weight, series * norms[0], ceiling * norms[0])
-        / norms[0]
-    )
+    least = noise / float(np.linalg.norm(readings.admittance))
+    is_seen = series > 2.5 * max(series - search.plausible(level, series)[0], least)
+    low, high = search.plausible(level + 1, series)
+    steady = search.steady_share(level, series) if explained else 0.0
     if not explained:
-        rivals = np.array(
-            [min(rivals[0], 0.75 * series), max(rivals[1], min(series + ceiling / 4, ceiling))]
-        )
-    stderr = max(float(np.abs(rivals - series).max()), noise / float(np.linalg.norm(1 / size)))
-    leakage = np.median(design[:, 2:] @ amounts[2:] / size)
-    steady = leakage / max(leakage + np.median(design[:, 1] * amounts[1] / size), 1e-30)
-    kind = "both" if series > 2 * stderr else "leakage"
-    return Loss(
-        kind, Estimate(series, stderr), explained, misfit, tuple(rivals), float(steady * explained)
+        low, high = min(low, 0.75 * series), max(high, min(series + ceiling / 4, ceiling))
+    elif level == FULLEST or (level and _is_leaky(readings, series)):
+        # Such leakage can pass for Rs, so the loss does not settle it. A straight 1/C² does.
+        bow = partial(_bow, readings, noise)
+        straightest = search.minimum(bow)
+        if bow(straightest) < min(bow(series) - _CLEARLY, 3 * readings.size):
+            low, high = min(low, straightest), max(high, straightest)
+            series, steady = straightest, 1.0
+            is_seen = bow(0.0) > bow(series) + _CLEARLY
+    resistance = Estimate(series, max(series - low, high - series, least))
+    return Loss("both" if is_seen else "leakage", resistance, misfit, (low, high), steady)
+
+
+def _is_leaky(readings: Readings, series_ohm: float) -> bool:
+    junction = 1 / readings.admittance - series_ohm
+    return bool(np.median(junction.real / -junction.imag) > _LEAKY)
+
+
+def _bow(readings: Readings, noise: float, series_ohm: float) -> float:
+    """χ² of a line through 1/C² at reverse bias, with this series resistance taken out."""
+    loss = Loss("both", Estimate(series_ohm, 0.0), steady=1.0)
+    voltage, capacitance, _, gain = correct(readings, loss, series_ohm)
+    reverse = readings.voltage < -_CLEAR_OF_CONDUCTION_V
+    if reverse.sum() < 2 * FEWEST_POINTS:
+        return np.inf
+    weight = 1 / (2 * noise * gain[reverse])
+    design = (
+        np.vander(voltage[reverse], 2)
+        * (weight * (capacitance / capacitance[0])[reverse] ** 2)[:, None]
     )
-
-
-def _plausible(design: Array, target: Array, best: float, ceiling: float) -> Array:
-    """The first coefficient one standard error either side, with the others fitted afresh.
-
-    A covariance would overstate the error, as it forgets that no conductance is negative.
-    """
-
-    def squares(first: float) -> float:
-        return nnls(design[:, 1:], target - first * design[:, 0], maxiter=2000)[1] ** 2
-
-    two_errors = squares(best) * (1 + 5 / max(len(target) - 4, 1))
-
-    def reach(limit: float) -> float:
-        if squares(limit) <= two_errors:
-            return limit + (best - limit) / 2
-        edge = brentq(lambda first: squares(first) - two_errors, best, limit, rtol=1e-7)
-        return best + (edge - best) / 2
-
-    return np.array([reach(0.0), reach(ceiling)])
+    left = weight - design @ np.linalg.lstsq(design, weight, rcond=None)[0]
+    return float(left @ left)

@@ -80,8 +80,8 @@ def _step(junction: Junction, window: Window, constants: Constants, structure: s
 def _about_step(step: Step) -> str:
     ratio = step.surface.slope.value / step.deep_slope.value
     return (
-        f"1/C² is not one straight line: it is that of a doping that steps to {ratio:.2g} times its "
-        "value below a surface layer. The values are the surface layer's; see the doping profile."
+        f"1/C² is not one straight line: it is that of a doping that steps to {ratio:.2g} times "
+        "its value below a surface layer. The values are that layer's; see the doping profile."
     )
 
 

@@ -54,7 +54,7 @@ def valid_readings(sweep: Sweep, record: Record) -> Readings:
     columns = (sweep.capacitance_F, sweep.conductance_S, sweep.frequency_Hz)
     if sweep.capacitance_F is None or any(c is not None and len(c) != count for c in columns):
         raise Refusal("The sweep does not have a capacitance for each point.")
-    capacitance, conductance, frequency = map(lambda column: _or_zeros(column, count), columns)
+    capacitance, conductance, frequency = (_or_zeros(column, count) for column in columns)
     voltage = np.asarray(sweep.voltage_V, float)
     if sweep.kind == "cf":
         voltage = np.nan_to_num(voltage)

@@ -190,7 +190,7 @@ def _summary(trial: Trial, branch: Branch) -> dict[str, Any]:
     }
     if trial.drawn is not trial.fitted:
         ratio = np.mean(np.log10(branch.current / trial.drawn)[branch.window])
-        entry["decades_above_prediction"] = plain(ratio)
+        entry["decades_above_prediction"] = plain(float(ratio))
     if trial.valid_V is not None:
         entry["valid_V"] = [plain(edge) for edge in trial.valid_V]
     return entry | ({"objection": trial.objection} if trial.objection else {})

@@ -19,7 +19,7 @@ _STEEPER, _LEAST_JUMP = 4.0, 0.3
 
 
 class Branch(NamedTuple):
-    """Junction bias and current, both positive. ``noise`` is relative; ``applied_V`` includes Rs."""
+    """Junction bias and current, both positive. ``noise`` is relative; ``applied_V`` has Rs."""
 
     bias: Array
     current: Array
