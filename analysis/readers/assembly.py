@@ -215,7 +215,7 @@ def _traits(piece: Piece, sweep: Sweep) -> tuple[str, ...]:
         sheet,
         piece.diode,
         {"iv": "I-V", "cv": "C-V", "cf": "C-f"}[sweep.kind],
-        "" if piece.heading_temperature else piece.label,
+        "" if piece.heading_temperature or piece.diode else piece.label,
         f"{round(sweep.temperature_K, 2):g} K" if sweep.temperature_K and not is_in_name else "",
         held,
     )

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from analysis.readers.conditions import frequency_in, temperatures_in
 from analysis.readers.headings import (
     ROLE_OF_BASE,
     Heading,
@@ -64,7 +65,17 @@ class Column:
         values = self.numbers.values
         return values[np.abs(values) < OVERFLOW]
 
-    @property
+    @cached_property
+    def tags(self) -> tuple[float, ...]:
+        """The temperatures and frequencies in its heading."""
+        return tuple(
+            stated.converted
+            for title in self.titles
+            for stated in (*temperatures_in(title, ""), frequency_in(title, ""))
+            if stated
+        )
+
+    @cached_property
     def is_constant(self) -> bool:
         return not self.finite.size or bool(np.ptp(self.finite) == 0)
 

@@ -7,7 +7,6 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.readers.choice import LOSSES, SIGNALS, Item, apply_choice, list_columns
 from analysis.readers.columns import Column
-from analysis.readers.conditions import frequency_in, temperatures_in
 from analysis.readers.headings import Role
 from analysis.readers.unnamed import name_by_numbers, name_tagged_columns
 
@@ -97,16 +96,6 @@ def _explain(columns: list[Column]) -> str:
     )
 
 
-def _tags(column: Column) -> tuple[float, ...]:
-    found = [
-        stated.converted
-        for title in column.titles
-        for stated in (*temperatures_in(title, ""), frequency_in(title, ""))
-        if stated
-    ]
-    return tuple(found)
-
-
 def _best(columns: list[Column]) -> list[Column]:
     """Of several columns for one quantity: the measured, signed, parallel and undivided ones."""
     if len(columns) < 2:
@@ -119,8 +108,8 @@ def _best(columns: list[Column]) -> list[Column]:
 
     top: dict[tuple[float, ...], tuple[bool, int, bool, bool]] = {}
     for column in columns:
-        top[_tags(column)] = max(merit(column), top.get(_tags(column), merit(column)))
-    return [column for column in columns if merit(column) == top[_tags(column)]]
+        top[column.tags] = max(merit(column), top.get(column.tags, merit(column)))
+    return [column for column in columns if merit(column) == top[column.tags]]
 
 
 def is_density(column: Column) -> bool:
@@ -138,7 +127,7 @@ def _swept(signals: list[Column], voltages: list[Column]) -> tuple[list[Column],
         voltages = _best(swept or voltages)
     stems = {column.heading.stem for column in voltages} - {""}
     own = [column for column in signals if column.heading.stem in stems]
-    if own and len({_tags(column) for column in signals}) == 1 and len(voltages) <= len(own):
+    if own and len({column.tags for column in signals}) == 1 and len(voltages) <= len(own):
         signals = own
     return signals, voltages
 
@@ -157,8 +146,8 @@ def _share_unit(signals: list[Column]) -> None:
 def _partner(signal: Column, signals: list[Column], candidates: list[Column]) -> Column | None:
     if len(candidates) < 2:
         return next(iter(candidates), None)
-    key = signal.heading.stem, _tags(signal)
-    alike = [column for column in candidates if (column.heading.stem, _tags(column)) == key]
+    key = signal.heading.stem, signal.tags
+    alike = [column for column in candidates if (column.heading.stem, column.tags) == key]
     if len(alike) == 1 and any(key):
         return alike[0]
     if len(candidates) == len(signals):
@@ -184,7 +173,8 @@ def _curve(
         loss = _partner(signal, signals, _losses(signal, columns))
         frequency = _partner(signal, signals, _best(_having(columns, Role.FREQUENCY)))
     used = [column for column in (voltage, signal, loss, frequency, temperature) if column]
-    rivals = _having(columns, *(column.role for column in used if column.role))
+    roles = [column.role for column in used if column.role]
+    rivals = _having(columns, *roles) if len(signals) == 1 else []
     is_paired = voltage and len(voltages) == len(signals)
     return Curve(
         signal,
@@ -193,7 +183,7 @@ def _curve(
         frequency,
         temperature,
         guessed=tuple(column for column in used if column in guessed),
-        passed_over=tuple(column for column in rivals if column not in used and len(signals) == 1),
+        passed_over=tuple(column for column in rivals if column not in used),
         titles=(*signal.titles, signal.group, *(voltage.titles if voltage and is_paired else ())),
     )
 

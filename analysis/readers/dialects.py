@@ -23,7 +23,7 @@ def as_plain_table(grid: Grid) -> Grid:
 
 def is_own_sweep(grid: Grid) -> bool:
     """Whether one of our own procedures wrote the file."""
-    return 0 in grid.comments and grid.rows[0][0].startswith("Procedure: <procedures.")
+    return 0 in grid.comments and _first(grid.rows[0]).startswith("procedure: <procedures.")
 
 
 def _first(row: Row) -> str:
@@ -35,7 +35,9 @@ def _own(grid: Grid) -> list[Row] | None:
     if not is_own_sweep(grid):
         return None
     return [
-        row if index not in grid.comments or index == 0 or row[0].startswith("Compliance: ") else []
+        row
+        if index not in grid.comments or index == 0 or _first(row).startswith("compliance: ")
+        else []
         for index, row in enumerate(grid.rows)
     ]
 

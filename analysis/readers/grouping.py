@@ -38,14 +38,13 @@ def by_temperature(rows: Rows, temperature_K: Array, swept: Array) -> list[Rows]
         return [rows]
     order = np.argsort(values, kind="stable")
     gaps = np.diff(values[order])
-    edges = np.flatnonzero(gaps > _SMALLEST_STEP_K)
-    parts = np.split(order, edges + 1)
-    groups = [parts[0]]
-    for part, gap in zip(parts[1:], gaps[edges], strict=True):
-        if gap <= _LARGEST_JITTER_K and not _are_two_sweeps(groups[-1], part, swept[rows]):
-            groups[-1] = np.concatenate([groups[-1], part])
-        else:
-            groups.append(part)
+    ends = [*np.flatnonzero(gaps > _SMALLEST_STEP_K) + 1, len(order)]
+    starts, swept = [0], swept[rows]
+    for start, end in pairwise(ends):
+        below, above = order[starts[-1] : start], order[start:end]
+        if gaps[start - 1] > _LARGEST_JITTER_K or _are_two_sweeps(below, above, swept):
+            starts.append(start)
+    groups = np.split(order, starts[1:])
     if len(groups) > 2 and np.median([len(group) for group in groups]) < 2:
         raise InputError(
             "the temperature changes from each row to the next, so these are not sweeps at a "

@@ -62,11 +62,11 @@ _NOT_SUBSCRIPTED = {"idx", "ind", "ch", "col", "cnt", "val", "var", "up", "utc",
 # A column that is about a quantity, or is worked out from it, without being it.
 _NOT_A_READING = re.compile(
     r"\b(?:range|limit|compliance|comp|step|start|stop|max|min|err|error|std|stdev|stddev|sd|sigma"
-    r"|uncertainty|noise|fit|fitted|model|calc|ln|log|lg|sqrt|inv|delta(?<!tan delta)|diff|level|ac"
-    r"(?<!cp ac)(?<!gp ac)(?<!dcv ac)(?<!\bf ac)|osc|rms|heater|power|time|date|status|unit|index"
-    r"|offset|ratio|vac|iac|voc|isc|jsc|vth|vfb|vbi|cox|omega|ω|w)\b"
+    r"|uncertainty|noise|fit|fitted|model|calc|ln|log|lg|sqrt|inv|delta(?<!tan delta)|diff|level"
+    r"|osc|rms|heater|power|time|date|status|unit|index|offset|ratio|vac|iac|voc|isc|jsc|vth|vfb"
+    r"|vbi|cox|omega)\b"
 )
-_FORMULA = re.compile(r"^1 ?/|\^|\*|^d\(?\w+\)? ?/|^\w ?/ ?\w$|^c ?-2|[Δδσ±] ?[VIC]")
+_FORMULA = re.compile(r"^1 ?/|\^|\*|^d\(?\w+\)? ?/|^\w ?/ ?\w$|/ ?[wω]\b|^c ?-2|[Δδσ±] ?[VIC]")
 _SECOND_BEST = {"set", "setpoint", "programmed", "nominal", "target", "control", "abs", "absolute"}
 _SECOND_BEST |= {"source", "applied", "stage", "force"}
 _BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
@@ -120,8 +120,10 @@ def parse_heading(cell: str) -> Heading:
     name, unit, strange, is_bracketed = _split_unit(without_conditions(normalised(cell[:120])))
     words = [word.lower() for word in _TOKEN.findall(name)]
     role, symbol, others, rank = _role(words)
-    is_thermometer = role is not Role.TEMPERATURE and {"sensor", "thermocouple"} & {*words}
-    if _NOT_A_READING.search(" ".join(words)) or _FORMULA.search(name) or is_thermometer:
+    # The AC of a 4200's Cp_AC and DCV_AC stands for two terminals.
+    is_bias = role in (Role.VOLTAGE, Role.CURRENT) and symbol != "dcv"
+    is_another = is_bias and {"ac", "sensor", "thermocouple"} & {*words}
+    if _NOT_A_READING.search(" ".join(words)) or _FORMULA.search(name) or is_another:
         return Heading(name, is_excluded=True)
     if unit and role and unit.base != role.base:
         if symbol == "t" and unit.base == "S":  # t (ms)

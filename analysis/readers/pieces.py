@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,13 +47,24 @@ def cut(curves: list[Curve], columns: list[Column], options: Options) -> list[Pi
     pieces: list[Piece] = []
     for role in (Role.CURRENT, Role.CAPACITANCE):
         alike = [curve for curve in curves if curve.signal.role is role]
-        for curve, stated in zip(
-            alike, temperature.in_headings(alike, options.degrees), strict=True
-        ):
+        headed = temperature.in_headings(alike, options.degrees)
+        are_diodes = _are_diodes(alike, headed)
+        for curve, stated in zip(alike, headed, strict=True):
             name = (curve.signal.title or str(curve.signal)) if len(alike) > 1 else ""
-            pieces += _cut_curve(curve, columns, options, stated, name)
+            diode = curve.signal.heading.stem if are_diodes else ""
+            for piece in _cut_curve(curve, columns, options, stated, name):
+                pieces.append(replace(piece, diode=piece.diode or diode))
             limits.require_within(len(pieces), limits.MOST_SWEEPS, "sweeps")
     return pieces
+
+
+def _are_diodes(curves: list[Curve], headed: list[Stated | None]) -> bool:
+    """Columns under the same conditions may be of different diodes, and must not share a series."""
+    conditions = {
+        (stated and stated.value, curve.signal.tags, curve.temperature, curve.frequency)
+        for curve, stated in zip(curves, headed, strict=True)
+    }
+    return len(conditions) < len(curves) and len({c.signal.heading.stem for c in curves}) > 1
 
 
 def _cut_curve(
@@ -148,7 +159,7 @@ def _temperatures(column: Column | None, options: Options) -> tuple[Array, str] 
     if column.heading.unit and column.finite.min() < 0 and np.nanmin(values) < 0:
         raise InputError(f'{column} goes below 0 K. If it is in °C, say so: --columns "T:C".')
     # A controller answers 0 K for a sensor that it cannot read.
-    return np.where(values > 0, values, np.nan), remark
+    return np.where(values > 1e-3, values, np.nan), remark
 
 
 def _diodes(columns: list[Column]) -> np.ndarray:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.readers.columns import Column
-from analysis.readers.conditions import frequency_in, temperatures_in
 from analysis.readers.headings import Role
 from analysis.sweep import Array
 
@@ -33,10 +32,7 @@ def name_tagged_columns(columns: list[Column]) -> list[Column]:
     tagged = [
         column
         for column in _open(columns)
-        if any(
-            temperatures_in(title, "") or frequency_in(title, "") or re.fullmatch(r"[\d.]+", title)
-            for title in column.titles
-        )
+        if column.tags or any(re.fullmatch(r"[\d.]+", title) for title in column.titles)
     ]
     roles = {signal_role(column) for column in tagged}
     for column in tagged:

@@ -77,7 +77,9 @@ def _require_modest(data: bytes) -> None:
                     content = stream.read(part.file_size + 1)
                 if "worksheets/" in part.filename:
                     _require_near_cells(_EMPTY_CELL.sub(b"", content))
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, UnicodeError):
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
         raise InputError(_DAMAGED) from None
 
 

@@ -209,3 +209,10 @@ def test_repeats_are_split_and_other_orders_are_not(read):
 def test_a_column_of_diodes(read):
     sweeps = read("Diode,V,I\n" + rows("A1", V, AMPS) + rows("B2", V[::-1], AMPS[::-1]))
     assert [sweep.diode for sweep in sweeps] == ["A1", "B2"]
+
+
+def test_columns_under_the_same_conditions_do_not_share_a_series(read):
+    sweeps = read("V,I pad1,I pad2\n" + rows(V, AMPS, AMPS))
+    assert [(sweep.diode, sweep.label) for sweep in sweeps] == [("pad 1",) * 2, ("pad 2",) * 2]
+    sweeps = read("V1,I1,T1 (K),V2,I2,T2 (K)\n" + rows(V, AMPS, 300, V, AMPS, 320))
+    assert [(sweep.diode, sweep.temperature_K) for sweep in sweeps] == [("", 300), ("", 320)]

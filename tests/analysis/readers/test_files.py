@@ -68,6 +68,7 @@ def zipped(name, content):
         (lambda: "Voltage,Current\n", "no table"),
         (lambda: bytes(range(256)) * 4, "not a text file"),
         (lambda: workbook({"a": TABLE})[:-200], "damaged"),
+        (lambda: workbook({"a": TABLE}).replace(b"docProps/", b"", 1), "damaged"),
         (lambda: b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         (lambda: zipped("iv.csv", IV), "Unpack it"),
         (lambda: workbook({"a": TABLE}, far_cell="XFD1048576"), "more than 1,000,000 rows"),

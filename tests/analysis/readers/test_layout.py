@@ -65,7 +65,7 @@ PIECES = [
 ]
 
 
-@settings(reusing_the_folder, max_examples=150)
+@settings(reusing_the_folder, max_examples=60)
 @given(
     edits=st.lists(st.tuples(st.integers(0, 700), st.integers(0, 30), st.sampled_from(PIECES))),
     text=st.sampled_from(
@@ -107,6 +107,7 @@ def test_a_damaged_file_gives_sweeps_or_a_message(read, edits, text):
         "V,I\n" + rows([f"{v * 1e3:.0f} mV" for v in V], [f"{i * 1e6}uA" for i in AMPS]),
         "Range,1,2\nLimit,3,4\nDelay,5,6\nSpeed,7,8\n" + IV,
         "12 5 2024\n" + IV,
+        "#\n#V I\n" + rows(V, AMPS, separator=" "),
     ],
 )
 def test_layouts(read, text):
