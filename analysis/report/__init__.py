@@ -1,5 +1,6 @@
 """Results for people: the report, its figures and tables, and values rounded to their errors."""
 
+from analysis.report.attention import needing_attention
 from analysis.report.colours import temperature_colour
 from analysis.report.files import safe_file_name, write_atomically
 from analysis.report.results_files import results_table, write_results
@@ -11,6 +12,7 @@ __all__ = [
     "describe",
     "findings",
     "format_estimate",
+    "needing_attention",
     "results_table",
     "safe_file_name",
     "temperature_colour",

@@ -21,7 +21,7 @@ _STOPS_RGB = {
     405.0: (220, 44, 36),
     HOTTEST_K: (140, 16, 74),
 }
-_DISTINCT = ("#33415c", "#a0612b", "#b04fb5", "#00796b", "#8f949c", "#e0709a", "#6b6b1d", "#6aa5c8")
+_DISTINCT = ("#33415c", "#a0612b", "#b04fb5", "#00796b", "#8f949c", "#e0709a", "#b3261e", "#6aa5c8")
 
 
 def temperature_colour(temperature_K: float | None) -> str:
@@ -42,7 +42,7 @@ def distinct_colour(index: int) -> str:
 
 def tint(colour: str) -> str:
     """A paler shade of ``#rrggbb``."""
-    return _hex(0.6 * level + 0.4 * 255 for level in bytes.fromhex(colour[1:]))
+    return _hex(0.72 * level + 0.28 * 255 for level in bytes.fromhex(colour[1:]))
 
 
 def _hex(levels: Iterable[float]) -> str:

@@ -8,6 +8,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox, TransformedBbox
 
 from analysis.report.colours import NEUTRAL, temperature_colour, tint
+from analysis.report.legend import LEGEND_SIZE, draw_colour_bar, draw_legend, shortened
 from analysis.report.plot import Mask, Plot, Trace
 from analysis.report.scales import Scale, scales
 from analysis.report.sheet import INK, Sheet, text_width_pt
@@ -17,11 +18,18 @@ Style = dict[str, Any]
 
 # Lengths are in points, from the top left corner.
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 252, 46, 245, -6, -160
-_LABEL_SIZE, _TICK_SIZE, _LEGEND_SIZE = 8.0, 7.0, 6.3
-_LEGEND_LEFT, _LEGEND_ROW, _KEY_WIDTH = 12, 9.5, 15
+_LABEL_SIZE, _TICK_SIZE = 8.0, 7.0
 _MARKERS = ("o", "s", "^", "D", "v", "p", "<", "h", ">")
-_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.3)), (0, (5, 1.3, 1, 1.3)), (0, (7, 2)))
-_EXCLUDED: Style = {"marker": "x", "linestyle": "", "color": "#5b616b", "markersize": 2.6}
+_DASHES = (
+    "-",
+    (0, (4, 1.5)),
+    (0, (1, 1.3)),
+    (0, (5, 1.3, 1, 1.3)),
+    (0, (7, 2)),
+    (0, (2, 1)),
+    (0, (5, 1, 1, 1, 1, 1)),
+)
+_EXCLUDED: Style = {"marker": "x", "linestyle": "", "color": INK, "markersize": 3.0}
 _FIT: Style = {"color": INK, "linewidth": 0.65}
 _EXTRAPOLATED: Style = {"color": INK, "linewidth": 0.4, "linestyle": (0, (4, 4)), "alpha": 0.7}
 _SHADE = "#eef1f5"
@@ -34,8 +42,10 @@ def draw(plot: Plot) -> Sheet:
     for trace in plot.traces:
         axes.draw_trace(trace)
     axes.draw_frame()
-    bottom = _draw_legend(axes.sheet, list(_named_keys(plot)), _BOTTOM - 26)
-    bottom = _draw_legend(axes.sheet, list(axes.keys.items()), bottom)
+    bottom = draw_legend(axes.sheet, list(_named_keys(plot)), _BOTTOM - 26)
+    bottom = draw_legend(axes.sheet, list(axes.keys.items()), bottom)
+    if not plot.x_label.startswith("Temperature"):
+        bottom = draw_colour_bar(axes.sheet, plot, bottom)
     axes.sheet.set_height(round(5 - bottom))
     return axes.sheet
 
@@ -55,12 +65,15 @@ class _Axes:
         x, y = self._x(trace.x), self._y(trace.y)
         style = _style(trace, self.plot)
         if trace.style == "line":
-            self._line(x, y, **style, zorder=3)
+            holds = np.ones(len(x), bool) if trace.used is None else trace.used
+            self._line(x, np.where(holds, y, np.nan), **style, zorder=3)
+            if not holds.all():
+                self._line(x, y, **(style | {"alpha": 0.3}), zorder=2.5)
             return
         excluded = np.zeros(len(x), bool) if trace.excluded is None else trace.excluded
         used = ~excluded if trace.used is None else trace.used & ~excluded
         unused = ~used & ~excluded
-        self._points(x[excluded], y[excluded], _EXCLUDED | {"zorder": 1}, "excluded")
+        self._points(x[excluded], y[excluded], _EXCLUDED | {"zorder": 3.2}, "excluded")
         self._points(x[unused], y[unused], _hollow(style), "not fitted", _hollow(_plain_key()))
         if trace.y_error is not None:
             self._draw_error_bars(trace, x)
@@ -80,7 +93,7 @@ class _Axes:
             low, high = np.clip(self._x(np.sort(edges)), self._left, _RIGHT)
             if index % 2 == 0:
                 self._shade(low, high)
-            if high - low > _LEGEND_SIZE:
+            if high - low > LEGEND_SIZE:
                 self._note((low + high) / 2 + 2, name)
         for name, value in plot.marks.items():
             (x,) = self._x(np.array([value]))
@@ -102,7 +115,7 @@ class _Axes:
         self._draw_ticks(minor_x, self._heights(up.minor_ticks), 1.6)
         room = (_RIGHT - left) / len(x) - 2 if self.plot.categories else _WIDTH
         for at, text in zip(x, across.ticks.values(), strict=True):
-            text = _shortened(text, _TICK_SIZE, room)
+            text = shortened(text, _TICK_SIZE, room)
             at = min(at, _WIDTH - 1 - text_width_pt(text, _TICK_SIZE) / 2)
             sheet.text(at, _BOTTOM - 9.5, text, _TICK_SIZE, ha="center")
         for at, text in zip(y, up.ticks.values(), strict=True):
@@ -133,7 +146,8 @@ class _Axes:
         error = np.asarray(trace.y_error)
         low = np.nan_to_num(self._y(trace.y - error), nan=_BOTTOM)
         ends = np.column_stack([low, self._y(trace.y + error), np.full(len(x), np.nan)])
-        self._line(np.repeat(x, 3), ends.ravel(), color=trace.colour, zorder=1.5)
+        colour = trace.colour if trace.temperatures_K is None else NEUTRAL
+        self._line(np.repeat(x, 3), ends.ravel(), color=colour, zorder=1.5)
 
     def _draw_coloured(self, x: Array, y: Array, temperatures_K: Array, style: Style) -> None:
         # In steps of 5 K, so that 400 temperatures are not 400 artists.
@@ -160,7 +174,7 @@ class _Axes:
 
     def _note(self, x: float, text: str) -> None:
         y = (_TOP + _BOTTOM) / 2
-        self.sheet.text(x, y, text, _LEGEND_SIZE, rotation=90, ha="center", color="#5b616b")
+        self.sheet.text(x, y, text, LEGEND_SIZE, rotation=90, ha="center", color="#5b616b")
 
     def _x(self, values: Array) -> Array:
         return _placed(self._x_scale.position(values), self._x_scale, self._left, _RIGHT)
@@ -204,32 +218,5 @@ def _plain_key() -> Style:
 
 def _named_keys(plot: Plot) -> Iterator[tuple[str, Style]]:
     for trace in plot.traces:
-        if trace.label and trace.in_legend:
+        if trace.label:
             yield trace.label, _style(trace, plot) | {"markersize": 3.6}
-
-
-def _draw_legend(sheet: Sheet, entries: list[tuple[str, Style]], top: float) -> float:
-    """Set the entries in even columns below ``top``, and return where they end."""
-    if not entries:
-        return top
-    room = _RIGHT - _LEGEND_LEFT
-    texts = [_shortened(text, _LEGEND_SIZE, room - _KEY_WIDTH - 5) for text, _ in entries]
-    pitch = max(text_width_pt(text, _LEGEND_SIZE) for text in texts) + _KEY_WIDTH + 5
-    columns = min(len(entries), max(1, int(room // pitch)))
-    left = min(_LEFT, _RIGHT - columns * pitch + 5)
-    for index, (text, (_, style)) in enumerate(zip(texts, entries, strict=True)):
-        row, column = divmod(index, columns)
-        x, y = left + column * pitch, top - (row + 1) * _LEGEND_ROW
-        along = np.array([8.0] if style.get("marker") else [0.0, 12.0])
-        sheet.line(x + along, np.full(len(along), y + 2.2), **style)
-        sheet.text(x + _KEY_WIDTH, y, text, _LEGEND_SIZE)
-    return y
-
-
-def _shortened(text: str, size: float, room: float) -> str:
-    """Cut out the middle of a long text: file names differ at their ends."""
-    kept, short = min(len(text) // 2, 60), text
-    while kept > 1 and text_width_pt(short, size) > room:
-        kept -= 1
-        short = f"{text[:kept]}…{text[-kept:]}"
-    return short

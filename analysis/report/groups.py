@@ -1,12 +1,15 @@
 """Sweeps as the report numbers and orders them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from analysis.report.names import KINDS, one_line
 from analysis.report.rounding import format_temperature
-from analysis.results import Results, SweepResult
+from analysis.results import Fit, Results, SweepResult
+
+ROOM_K = 300.0
+_NO_FIT = Fit()
 
 
 class Numbered(NamedTuple):
@@ -24,6 +27,11 @@ class Numbered(NamedTuple):
         return self.result.sweep.temperature_K
 
     @property
+    def is_usable(self) -> bool:
+        """Whether the sweep was neither refused, interrupted nor measured again."""
+        return self.result.sweep.in_series and self.result.status != "refused"
+
+    @property
     def name(self) -> str:
         """The sweep's file, and its place in the file."""
         sweep = self.result.sweep
@@ -34,6 +42,10 @@ class Numbered(NamedTuple):
         """Such as "I-V at 80 K (cold.csv)"."""
         at = f" at {format_temperature(self.temperature_K)}" if self.temperature_K else ""
         return f"{self.kind}{at} ({self.name})"
+
+    def fit(self, method: str) -> Fit:
+        """One method's fit, or "best"; an empty one if the sweep lacks it."""
+        return self.result.best if method == "best" else self.result.methods.get(method, _NO_FIT)
 
 
 def numbered(results: Results) -> list[Numbered]:
@@ -48,6 +60,30 @@ def by_diode(sweeps: Iterable[Numbered]) -> dict[str, list[Numbered]]:
     for group in diodes.values():
         group.sort(key=lambda entry: entry.temperature_K or math.inf)
     return diodes
+
+
+def by_kind(sweeps: Iterable[Numbered]) -> dict[str, list[Numbered]]:
+    """The sweeps of each kind, by diode and then coldest first."""
+    kinds: dict[str, list[Numbered]] = {"I-V": [], "C-V": [], "MIS": [], "C-f": []}
+    for group in by_diode(sweeps).values():
+        for entry in group:
+            kinds[entry.kind].append(entry)
+    return {kind: group for kind, group in kinds.items() if group}
+
+
+def series_by_diode(results: Results) -> Mapping[str, Mapping[str, Fit]]:
+    """Each diode's fits across temperature."""
+    return results.diodes or {"": results.series}
+
+
+def typical(sweeps: Iterable[Numbered], near_K: float = ROOM_K) -> Numbered:
+    """The sweep that stands for a series: of the soundest, the one nearest this temperature."""
+
+    def rank(entry: Numbered) -> tuple[bool, bool, float]:
+        distance_K = abs((entry.temperature_K or math.inf) - near_K)
+        return not entry.is_usable, entry.result.status != "ok", distance_K
+
+    return min(sweeps, key=rank)
 
 
 def temperature_range(sweeps: Iterable[Numbered]) -> str:

@@ -1,12 +1,14 @@
 """One method's curve from each of a diode's sweeps, on common axes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from analysis.report.colours import distinct_colour, temperature_colour
 from analysis.report.groups import Numbered
+from analysis.report.phrases import paragraph
 from analysis.report.plot import MOST_POINTS, Plot, Trace, evenly
 from analysis.report.rounding import format_temperature, format_window
 from analysis.results import Curve, Fit, SweepResult
@@ -14,54 +16,66 @@ from analysis.results import Curve, Fit, SweepResult
 MOST_CURVES = 12
 VOLTAGE = "Voltage (V)"
 # Sound readings that a fit did not use. Every other reason marks a bad reading.
-_MERELY_OUTSIDE = ("outside the chosen window", "low-bias leakage", "Rs not constant")
+_MERELY_OUTSIDE = (
+    "outside the chosen window",
+    "low-bias leakage",
+    "Rs not constant",
+    "forward conduction",
+    "hysteresis",
+)
+_TYPESET = {
+    "(1/(eV cm²))": "(eV⁻¹ cm⁻²)",
+    "(1/F²)": "(F⁻²)",
+    "(1/eV)": "(eV⁻¹)",
+    "(1/cm)": "(cm⁻¹)",
+    "ln(I / A)": "ln(I / 1 A)",
+}
+_AS_DENSITY = {
+    "Current| (A)": "Current density| (A/cm²)",
+    "Current (A)": "Current density (A/cm²)",
+    " (A)": " (A/cm²)",
+    " (F)": " (F/cm²)",
+    " (S)": " (S/cm²)",
+    " (Ω)": " (Ω cm²)",
+    " (F⁻²)": " (cm⁴/F²)",
+    "ln(I / 1 A)": "ln(J / 1 A cm⁻²)",
+}
 
 
 @dataclass(frozen=True)
 class Overlay:
-    """Which curve a figure shows, and how."""
+    """Which curve a figure shows. ``style`` holds further fields of its `Plot`."""
 
-    name: str
     method: str
     curve: str
     title: str
     caption: str
-    log_x: bool = False
-    log_y: bool = False
-    frame_used: bool = False
-    reference_y: float | None = None
-    forward_only: bool = False
+    style: Mapping[str, Any] = field(default_factory=dict)
+    retouch: Callable[[Trace, SweepResult], Trace] = lambda trace, _: trace
 
-    def fit_of(self, result: SweepResult) -> Fit:
-        return result.best if self.method == "best" else result.methods.get(self.method, Fit())
+    def __call__(self, sweeps: Sequence[Numbered]) -> Plot | None:
+        """Plot the sweeps that have this curve, or an even choice of them."""
+        shown, left_out = chosen(self.having(sweeps))
+        if not shown:
+            return None
+        fits = [entry.fit(self.method) for entry in shown]
+        curves = [fit.curves[self.curve] for fit in fits]
+        pairs = zip(curves, shown, strict=True)
+        traces = [self.retouch(from_curve(curve), entry.result) for curve, entry in pairs]
+        x_label = " or ".join(dict.fromkeys(curve.x_label for curve in curves))
+        y_label = " or ".join(dict.fromkeys(curve.y_label for curve in curves))
+        plot = Plot(
+            title=self.title,
+            caption=paragraph(self.caption, _windows(fits), left_out, remarks(shown)),
+            x_label=axis_label(x_label, shown),
+            y_label=axis_label(y_label, shown),
+            traces=identified(traces, shown),
+            window=fits[0].window_V if len(fits) == 1 and x_label == VOLTAGE else None,
+        )
+        return replace(plot, **self.style)
 
-
-def overlay(kind: Overlay, sweeps: Sequence[Numbered]) -> Plot | None:
-    """Plot the sweeps that have this curve, or an even choice of them."""
-    having = [entry for entry in sweeps if kind.curve in kind.fit_of(entry.result).curves]
-    if not having:
-        return None
-    shown, left_out = chosen(having)
-    fits = [kind.fit_of(entry.result) for entry in shown]
-    curves = [fit.curves[kind.curve] for fit in fits]
-    traces = [_trace(kind, e.result, curve) for e, curve in zip(shown, curves, strict=True)]
-    x_label = " or ".join(dict.fromkeys(curve.x_label for curve in curves))
-    y_label = " or ".join(dict.fromkeys(curve.y_label for curve in curves))
-    window_V = fits[0].window_V if len(fits) == 1 else None
-    if kind.forward_only:
-        x_label, window_V = "Forward voltage (V)", window_V and (abs(window_V[0]), abs(window_V[1]))
-    return Plot(
-        title=kind.title,
-        caption=" ".join(filter(None, [kind.caption, _windows(fits), left_out, thinning(shown)])),
-        x_label=x_label,
-        y_label=as_density(y_label, shown),
-        traces=identified(traces, shown),
-        log_x=kind.log_x,
-        log_y=kind.log_y,
-        frame_used=kind.frame_used,
-        reference_y=kind.reference_y,
-        window=window_V if x_label == VOLTAGE or kind.forward_only else None,
-    )
+    def having(self, sweeps: Sequence[Numbered]) -> list[Numbered]:
+        return [entry for entry in sweeps if self.curve in entry.fit(self.method).curves]
 
 
 def chosen(sweeps: Sequence[Numbered], most: int = MOST_CURVES) -> tuple[list[Numbered], str]:
@@ -77,16 +91,20 @@ def identified(traces: Sequence[Trace], sweeps: Sequence[Numbered]) -> list[Trac
     """Give each sweep's trace its label, colour and marker."""
     temperatures = [format_temperature(entry.temperature_K) for entry in sweeps]
     one_source = len({entry.result.sweep.source for entry in sweeps}) == 1
-    by_temperature = len(set(temperatures)) > 1 or len(sweeps) == 1
+    warmed = [text for text, entry in zip(temperatures, sweeps, strict=True) if entry.temperature_K]
+    # Sweeps at one temperature would all have one colour.
+    by_temperature = len(set(warmed)) > 1 or len(warmed) == 1
+    is_series = by_temperature and len(warmed) == len(sweeps)
     named = []
     for index, (trace, entry) in enumerate(zip(traces, sweeps, strict=True)):
         label, sweep = temperatures[index], entry.result.sweep
-        if not (by_temperature and entry.temperature_K):
-            label = sweep.label if one_source and sweep.label else entry.name
+        if not is_series:
+            name = sweep.label if one_source and sweep.label else entry.name
+            label = f"{name}, {label}" if by_temperature and entry.temperature_K else name
         elif temperatures.count(label) > 1:
             label += f" (sweep {entry.number})"
-        colour = temperature_colour(entry.temperature_K)
-        colour = colour if by_temperature else distinct_colour(index)
+        has_colour = by_temperature and entry.temperature_K
+        colour = temperature_colour(entry.temperature_K) if has_colour else distinct_colour(index)
         named.append(replace(trace, label=label, colour=colour, variant=index).thinned())
     return named
 
@@ -99,6 +117,8 @@ def from_curve(curve: Curve) -> Trace:
         y=np.asarray(curve.y, dtype=float),
         model=None if curve.model is None else np.asarray(curve.model, dtype=float),
         used=None if curve.used is None else np.asarray(curve.used, dtype=bool),
+        y_error=curve.y_error,
+        temperatures_K=curve.temperature_K,
     )
 
 
@@ -115,43 +135,47 @@ def as_measured(result: SweepResult) -> Trace:
     return Trace(label="", x=np.asarray(x, dtype=float), y=y, excluded=excluded)
 
 
-def as_density(label: str, sweeps: Sequence[Numbered]) -> str:
-    """Correct the unit of current or capacitance where the files held densities."""
-    if not all(entry.result.sweep.per_area for entry in sweeps):
-        return label
-    for unit in ("A", "F"):
-        label = label.replace(f" ({unit})", f" ({unit}/cm²)")
+def axis_label(label: str, sweeps: Sequence[Numbered] = ()) -> str:
+    """Set a label's unit as a paper does, and per area where the files held densities."""
+    per_area = sweeps and all(entry.result.sweep.per_area for entry in sweeps)
+    for plain, better in (_TYPESET | (_AS_DENSITY if per_area else {})).items():
+        label = label.replace(plain, better)
     return label
 
 
-def thinning(sweeps: Sequence[Numbered]) -> str:
+def remarks(sweeps: Sequence[Numbered]) -> str:
+    """What a caption must admit about the sweeps that are drawn."""
     long = any(len(entry.result.sweep) > MOST_POINTS for entry in sweeps)
-    return "Long sweeps are thinned here; the fits used every point." if long else ""
+    densities = [str(entry.number) for entry in sweeps if entry.result.sweep.per_area]
+    is_mixed = 0 < len(densities) < len(sweeps)
+    return paragraph(
+        "Long sweeps are thinned here; the fits used every point." * long,
+        f"Readings are per cm² in sweep {', '.join(densities)}." * is_mixed,
+    )
 
 
-def _trace(kind: Overlay, result: SweepResult, curve: Curve) -> Trace:
-    trace = from_curve(curve)
-    if kind.method == "best" and kind.curve in ("fit", "capacitance"):
-        trace = _with_excluded(trace, as_measured(result))
-    if kind.forward_only:
-        trace = replace(trace, x=trace.x * (result.polarity or 1))
-        trace = trace.select(trace.x > 0)
-    return trace
-
-
-def _with_excluded(trace: Trace, readings: Trace) -> Trace:
+def with_excluded(trace: Trace, result: SweepResult) -> Trace:
     """Mark the bad readings. A curve that was thinned or cleaned gets them back from the sweep."""
+    readings = as_measured(result)
     if np.array_equal(trace.x, readings.x, equal_nan=True):
         return replace(trace, excluded=readings.excluded)
-    bad = readings.select(readings.excluded)
-    count, added = len(trace.x), len(bad.x)
+    is_bad = np.asarray(readings.excluded)
+    dropped = np.isin(
+        np.arange(len(is_bad)), [i for rows in result.excluded.values() for i in rows]
+    )
+    # A bad reading that the curve still holds is replaced, lest it be drawn twice.
+    trace = trace.select(
+        ~(np.isin(trace.x, readings.x[is_bad]) & np.isin(trace.y, readings.y[is_bad]))
+    )
+    back = readings.select(is_bad | (dropped & ~np.isin(readings.y, trace.y)))
+    used = np.ones(len(trace.x), bool) if trace.used is None else trace.used
     return replace(
         trace,
-        x=np.r_[trace.x, bad.x],
-        y=np.r_[trace.y, bad.y],
-        model=None if trace.model is None else np.r_[trace.model, np.full(added, np.nan)],
-        used=None if trace.used is None else np.r_[trace.used, np.zeros(added, dtype=bool)],
-        excluded=np.arange(count + added) >= count,
+        x=np.r_[trace.x, back.x],
+        y=np.r_[trace.y, back.y],
+        model=None if trace.model is None else np.r_[trace.model, np.full(len(back.x), np.nan)],
+        used=np.r_[used, np.zeros(len(back.x), bool)],
+        excluded=np.r_[np.zeros(len(trace.x), bool), np.asarray(back.excluded)],
     )
 
 
@@ -162,4 +186,4 @@ def _windows(fits: Sequence[Fit]) -> str:
     if len(set(map(format_window, windows))) == 1:
         return f"Window: {format_window(windows[0])}."
     whole = (min(map(min, windows)), max(map(max, windows)))
-    return f"The windows, listed in the tables, lie within {format_window(whole)}."
+    return f"The windows lie within {format_window(whole)}."

@@ -2,6 +2,7 @@
 
 import base64
 import platform
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
@@ -16,13 +17,17 @@ from scipy import constants
 
 from analysis.report import tables
 from analysis.report.colours import COLDEST_K, HOTTEST_K, temperature_colour
-from analysis.report.groups import Numbered, by_diode, numbered, temperature_range
-from analysis.report.names import method_name, quantity
+from analysis.report.figures import omission
+from analysis.report.groups import Numbered, by_diode, numbered, series_by_diode, temperature_range
+from analysis.report.names import joined, method_name, quantity
 from analysis.report.rounding import format_number, format_temperature
-from analysis.report.summary import findings
+from analysis.report.summary import all_findings
 from analysis.results import Results
 from analysis.sample import Sample
 
+_VALUE_GAPS = re.compile(
+    r" (?=± )|(?<=\d ±) |(?<=[\d⁰¹²³⁴-⁹]) (?=(m?eV|V|K|Ω|A|[pnµ]?F|[nµ]m|cm⁻?[²³]?|%)(?!\w))"
+)
 _LIBRARIES = ("schottkylab", "numpy", "scipy", "matplotlib", "pandas", "pymeasure", "pyvisa")
 
 
@@ -40,6 +45,7 @@ def page(
     sections: Mapping[str, Sequence[Picture]],
     *,
     title: str,
+    subtitle: str,
     provenance: Mapping[str, str],
     attention: Sequence[str],
     progress: str,
@@ -48,22 +54,25 @@ def page(
     """Yield the page piece by piece."""
     sweeps = numbered(results)
     listed, listed_caption = tables.subset(sweeps, most=1000)
-    sample_names = dict.fromkeys(entry.result.sample.name for entry in sweeps)
+    diode_count = len(by_diode(sweeps))
     return _template().generate(
-        title=title or ", ".join(filter(None, sample_names)) or "Diode report",
+        title=title or _title(sweeps),
+        subtitle=subtitle,
         scope=_scope(sweeps),
         written=datetime.now().astimezone().isoformat(" ", "seconds"),
         progress=progress,
-        findings=findings(results),
+        findings=all_findings(results),
         attention=attention,
         sweeps=listed,
         sweeps_caption=listed_caption,
-        several_diodes=len(by_diode(sweeps)) > 1,
+        several_diodes=diode_count > 1,
+        omission=omission(diode_count, is_live=not with_files),
         has_temperatures=any(entry.temperature_K for entry in sweeps),
         scale_K=np.linspace(COLDEST_K, HOTTEST_K, 11).tolist(),
         best_tables=list(tables.best_tables(sweeps)),
-        series=tables.series_by_diode(results),
-        comparison=results.comparison,
+        series=series_by_diode(results),
+        diode_table=tables.diodes_side_by_side(results.comparison),
+        comparison={k: fit for k, fit in results.comparison.items() if "diode" not in fit.details},
         sections=sections,
         with_files=with_files,
         method_tables=[*tables.side_by_side(sweeps), *tables.other_values(sweeps)],
@@ -85,15 +94,27 @@ def _template() -> jinja2.Template:
         base64=lambda content: base64.b64encode(content).decode("ascii"),
         colour=temperature_colour,
         kelvin=format_temperature,
+        unbroken=_unbroken,
         listed_values=tables.listed_values,
         method_name=method_name,
     )
     return environment.get_template("report.html")
 
 
+def _unbroken(text: str) -> str:
+    """Keep a value on one line with its error and its unit."""
+    return _VALUE_GAPS.sub("\N{NO-BREAK SPACE}", text)
+
+
+def _title(sweeps: Sequence[Numbered]) -> str:
+    names = {entry.result.sample.name for entry in sweeps} - {""}
+    sources = {entry.result.sweep.source for entry in sweeps}
+    return next((each.pop() for each in (names, sources) if len(each) == 1), "Diode report")
+
+
 def _scope(sweeps: Sequence[Numbered]) -> str:
     counts = Counter(entry.kind for entry in sweeps)
-    kinds = " and ".join(f"{count} {kind}" for kind, count in counts.items()) or "No"
+    kinds = joined(f"{count} {kind}" for kind, count in counts.items()) or "No"
     scope = f"{kinds} sweep{'s' * (len(sweeps) != 1)}"
     return ", ".join(filter(None, [scope, temperature_range(sweeps)]))
 

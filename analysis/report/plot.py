@@ -42,7 +42,6 @@ class Trace:
     excluded: Mask | None = None
     y_error: Array | None = None
     temperatures_K: Array | None = None
-    in_legend: bool = True
 
     def select(self, points: Any) -> "Trace":
         """Keep the points that an index or a mask picks."""
@@ -52,6 +51,17 @@ class Trace:
             if isinstance(value, np.ndarray)
         }
         return replace(self, **arrays)
+
+    def with_model_at(self, x: Array, model: Array) -> "Trace":
+        """Carry the model on to places where there is no reading."""
+        added = {
+            name: np.r_[value, np.full(len(x), False if value.dtype == bool else np.nan)]
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray)
+        }
+        count = len(self.x)
+        added["x"][count:], added["model"][count:] = x, model
+        return replace(self, **added)
 
     def thinned(self) -> "Trace":
         """Keep evenly chosen points, from each class apart so that a rare glitch stays visible."""
@@ -81,6 +91,12 @@ class Plot:
         A level to rule across, such as the zero of residuals.
     frame_used : bool
         Fit the axes to the used points, where those outside the window scatter without bound.
+    frame_points : bool
+        Fit the axes to the points alone, where lines may lie decades away.
+    in_view : tuple of (float, float)
+        Further places that the axes must reach, such as an intercept.
+    least_y_span : float
+        As a share of the values, so that a constant's last digits do not look like a trend.
     """
 
     title: str
@@ -95,6 +111,9 @@ class Plot:
     regions: dict[str, tuple[float, float]] = field(default_factory=dict)
     reference_y: float | None = None
     frame_used: bool = False
+    frame_points: bool = False
+    in_view: tuple[tuple[float, float], ...] = ()
+    least_y_span: float = 0.01
     categories: tuple[str, ...] = ()
 
     def drawable(self, trace: Trace, y: Array | None = None) -> Mask:

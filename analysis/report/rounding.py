@@ -7,6 +7,7 @@ from analysis.results import Estimate
 
 UNKNOWN = "—"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PREFIXES = {1e-15: "f", 1e-12: "p", 1e-9: "n", 1e-6: "µ", 1.0: "", 1e3: "k", 1e6: "M"}
 _MOST_DIGITS = 8
 _PLAIN_EXPONENTS = range(-3, 5)
 
@@ -48,9 +49,29 @@ def format_number(value: float | None, unit: str = "", digits: int = 4) -> str:
     return f"{text} {unit}".rstrip()
 
 
+def format_quantity(key: str, estimate: Estimate | None, unit: str = "") -> str:
+    """As `format_estimate`, with the habits of the quantity that has this key."""
+    if (
+        estimate
+        and key.endswith("saturation_current_A")
+        and 0 < estimate.value < 2 * estimate.stderr
+    ):
+        # Its logarithm is what was fitted, and ± would reach below zero.
+        factor = format_number(math.exp(min(estimate.stderr / estimate.value, 700)), digits=2)
+        return f"{format_number(estimate.value, unit, 1)} within a factor of {factor}"
+    if estimate and unit in ("F", "Hz"):
+        size = next((size for size in _PREFIXES if 1 <= abs(estimate.value) / size < 1e3), 1.0)
+        estimate = Estimate(estimate.value / size, estimate.stderr / size)
+        unit = _PREFIXES[size] + unit
+    return format_estimate(estimate, unit)
+
+
 def format_temperature(temperature_K: float | None) -> str:
-    """Write a temperature to a tenth of a kelvin."""
-    return format_number(None if temperature_K is None else round(temperature_K, 1), "K", 5)
+    """Write a temperature to a tenth of a kelvin; one that was given in °C keeps its .15."""
+    if temperature_K is None:
+        return UNKNOWN
+    from_celsius = abs(math.remainder(temperature_K - 273.15, 0.5)) < 1e-9
+    return format_number(round(temperature_K, 2 if from_celsius else 1), "K", 6)
 
 
 def format_window(window_V: tuple[float, float] | None) -> str:

@@ -12,8 +12,7 @@ from analysis.sweep import Array
 
 _MARGIN = 0.05
 _MOST_DECADES = 30
-# Keeps a constant quantity from being magnified until its last digits look like a trend.
-_LEAST_RELATIVE_SPAN = 0.01
+_LEAST_X_SPAN = 0.01
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 3: "k", 6: "M", 9: "G"}
 _PREFIXED_UNITS = ("A", "V", "F", "S", "Ω", "Hz", "eV")
 
@@ -36,15 +35,17 @@ class Scale(NamedTuple):
 
 def scales(plot: Plot) -> tuple[Scale, Scale]:
     """Choose both axes of a plot."""
-    traces = [trace.select(plot.drawable(trace)) for trace in plot.traces]
-    x, y = _framed(plot, traces)
+    framed = [t for t in plot.traces if t.style == "points" or not plot.frame_points]
+    x, y = _framed(plot, [trace.select(plot.drawable(trace)) for trace in framed])
+    for at_x, at_y in plot.in_view:
+        x, y = np.append(x, at_x), np.append(y, at_y)
     if plot.reference_y is not None:
         y = np.append(y, plot.reference_y)
-    y_scale = (_logarithmic if plot.log_y else _linear)(plot.y_label, y)
+    y_scale = (_logarithmic if plot.log_y else _linear)(plot.y_label, y, plot.least_y_span)
     if plot.categories:
         ticks = {float(index): name for index, name in enumerate(plot.categories)}
         return Scale(plot.x_label, (-0.5, len(ticks) - 0.5), ticks, []), y_scale
-    return (_logarithmic if plot.log_x else _linear)(plot.x_label, x), y_scale
+    return (_logarithmic if plot.log_x else _linear)(plot.x_label, x, _LEAST_X_SPAN), y_scale
 
 
 def _framed(plot: Plot, traces: list[Trace]) -> tuple[Array, Array]:
@@ -90,9 +91,9 @@ def _padded(low: float, high: float, least_span: float) -> tuple[float, float]:
     return middle - half, middle + half
 
 
-def _linear(label: str, values: Array) -> Scale:
+def _linear(label: str, values: Array, least_span: float) -> Scale:
     size = float(np.abs(values).max()) or 1.0
-    low, high = _padded(values.min(), values.max(), size * _LEAST_RELATIVE_SPAN)
+    low, high = _padded(values.min(), values.max(), size * least_span)
     ticks = np.asarray(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high))
     label, exponent = _with_factor(label, math.floor(math.log10(size)))
     step = ticks[1] - ticks[0]
@@ -118,10 +119,10 @@ def _with_factor(label: str, exponent: int) -> tuple[str, int]:
     return f"{name} ({power_of_ten(exponent)} {unit}", exponent
 
 
-def _logarithmic(label: str, values: Array) -> Scale:
+def _logarithmic(label: str, values: Array, least_span: float) -> Scale:
     decades = np.log10(values)
     if np.ptp(decades) < 1:
-        return _linear(label, values)
+        return _linear(label, values, least_span)
     low, high = _padded(max(decades.min(), decades.max() - _MOST_DECADES), decades.max(), 1)
     whole = range(math.ceil(low), math.floor(high) + 1)
     stride = math.ceil(len(whole) / 8)

@@ -75,18 +75,18 @@ class Sheet:
         written.set(transform=self.points, **(stated | style))
         self.figure.add_artist(written)
 
-    def png(self) -> bytes:
+    def png(self, dots_per_inch: int = _DOTS_PER_INCH) -> bytes:
+        self.figure.set_dpi(dots_per_inch)
         canvas = FigureCanvasAgg(self.figure)
         canvas.draw()
         pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
         file = io.BytesIO()
-        pixels.convert("RGB").save(file, "png", compress_level=3, dpi=(_DOTS_PER_INCH,) * 2)
+        pixels.convert("RGB").save(file, "png", compress_level=3, dpi=(dots_per_inch,) * 2)
         return file.getvalue()
 
     def pdf(self) -> bytes:
         file = io.BytesIO()
         FigureCanvasPdf(self.figure).print_pdf(file, metadata={"CreationDate": None})
-        self.figure.set_dpi(_DOTS_PER_INCH)
         return file.getvalue()
 
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 _LIST_OF_FILES = ".report-files"
+_SCREEN_DOTS_PER_INCH = 150
 _SUBFOLDERS = ("figures", "tables", "spice")
 
 
@@ -32,6 +33,7 @@ def write_report(
     folder: Path | str,
     *,
     title: str = "",
+    subtitle: str = "",
     provenance: Mapping[str, str] = MappingProxyType({}),
     attention: Sequence[str] = (),
     temperature_log: "DataFrame | None" = None,
@@ -50,6 +52,8 @@ def write_report(
         Made if it is missing.
     title : str
         By default the sample's name.
+    subtitle : str
+        What no reader should miss, such as that the data are simulated.
     provenance : mapping of str to str
         Facts about the measurement, such as the instruments. Constants and versions are added.
     attention : sequence of str
@@ -59,7 +63,8 @@ def write_report(
     progress : str
         If not empty, the run is still going: the page shows this text and reloads itself.
     figures : bool
-        Also write the folders ``figures``, ``tables`` and ``spice``.
+        Also write the folders ``figures``, ``tables`` and ``spice``. Without them the page is
+        quicker to make, and its pictures have only a screen's resolution.
 
     Raises
     ------
@@ -80,6 +85,7 @@ def write_report(
         results,
         sections,
         title=title,
+        subtitle=subtitle,
         provenance=provenance,
         attention=[*attention, *needing_attention(results), *output.problems],
         progress=progress,
@@ -151,16 +157,17 @@ def _pictures(
     results: Results, temperature_log: "DataFrame | None", output: _Output
 ) -> Iterable[tuple[str, "Picture"]]:
     from analysis.report.drawing import draw
-    from analysis.report.figures import figure_makers
+    from analysis.report.figures import all_figures
     from analysis.report.page import Picture
 
-    for section, name, make in figure_makers(results, temperature_log):
+    for section, name, make in all_figures(results, temperature_log, is_live=not output.enabled):
         with output.surviving(f"The figure {name}"):
             plot = make()
             if plot is None or plot.is_empty():
                 continue
             sheet = draw(plot)
-            picture = Picture(output.unique("figures", name), plot.title, plot.caption, sheet.png())
+            png = sheet.png() if output.enabled else sheet.png(_SCREEN_DOTS_PER_INCH)
+            picture = Picture(output.unique("figures", name), plot.title, plot.caption, png)
             yield section, picture
             if output.enabled:
                 output.write(f"figures/{picture.name}.png", picture.png)
