@@ -86,6 +86,7 @@ def analyze_iv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
         sample=sample,
         status="refused" if refusal else "doubtful" if record.doubts else "ok",
         notes=(*refusal, *record.doubts, *record.notes),
+        doubts=(*refusal, *record.doubts),
         best=best,
         methods=methods,
         polarity=record.polarity,

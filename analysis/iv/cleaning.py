@@ -14,6 +14,7 @@ FEWEST_POINTS = 5
 # Instruments mark overflow with 9.9e37 or the like.
 _OVERFLOW = 1e9
 _AT_COMPLIANCE = 0.995
+_CLEAR_OF_NOISE_A = 1e-9
 # A plateau's relative flatness, and the fewest points that make one so flat.
 _PLATEAUS = ((1e-5, 2), (1e-3, 3), (5e-3, 4), (3e-2, 8))
 
@@ -100,7 +101,7 @@ def _is_pinned(points: Points) -> bool:
     size = np.abs(points.current)
     level = np.median(size)
     free = np.abs(size - level) > 5e-3 * level
-    is_limit = level > 1e-9 and size.max() < 1.5 * level
+    is_limit = level > _CLEAR_OF_NOISE_A and size.max() < 1.5 * level
     return bool(is_limit and free.sum() < min(FEWEST_POINTS, 0.2 * points.size))
 
 
@@ -145,10 +146,11 @@ def _drop_lost_contact(points: Points, record: Record) -> Points:
     """Leave out stretches where the forward current collapses although the bias has risen."""
     smooth = despike(points.current)
     reached = np.maximum.accumulate(np.where(points.voltage > 0, smooth, 0.0))
-    lost = (smooth < 0.1 * reached) & (points.current < 0.1 * reached) & (reached > 0)
+    lost = (smooth < 0.1 * reached) & (points.current < 0.1 * reached)
+    lost &= reached > _CLEAR_OF_NOISE_A
     if lost.sum() < 3:
         return points
-    steps = np.abs(np.diff(points.current[lost]))
+    steps = np.abs(np.diff(points.current))[lost[1:]]
     lost &= reached > 50 * np.median(steps[steps > 0]) if steps.any() else True
     if lost.sum() < 3:
         return points

@@ -13,6 +13,7 @@ Indices = NDArray[np.intp]
 
 # A measured "0 V" is rarely exactly zero.
 ZERO_V = 1e-3
+_WIDEST_REPEAT_V = 0.01
 # Slopes are taken over this rise of ln I, so that noise cannot make a stretch look steep.
 _STRETCH = 1.5
 
@@ -53,9 +54,16 @@ def merge_repeats(voltage: Array, current: Array) -> tuple[Array, Array]:
     """Average the readings at one voltage. The voltages must be sorted."""
     steps = np.diff(voltage)
     typical = np.sort(steps)[steps.size * 3 // 4] if steps.size else 0.0
-    apart = steps > 0.02 * typical
+    close = 0.02 * typical
+    apart = steps > close
     if apart.all():
         return voltage, current
+    # A long run of small steps is a fine segment of the sweep, and no repeat.
+    edges = np.flatnonzero(np.r_[True, apart, True])
+    spans = np.repeat(voltage[edges[1:] - 1] - voltage[edges[:-1]], np.diff(edges))
+    fine = ~apart & (spans[1:] > min(3 * close, _WIDEST_REPEAT_V))
+    if fine.any():
+        apart |= fine & (steps > 0.02 * np.quantile(steps[fine], 0.9))
     group = np.r_[0, np.cumsum(apart)]
     count = np.bincount(group)
     return np.bincount(group, voltage) / count, np.bincount(group, current) / count

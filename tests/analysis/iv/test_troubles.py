@@ -40,6 +40,7 @@ def test_a_clean_diode_is_ok_with_nothing_to_say(current):
         pytest.param(VOLTAGE[VOLTAGE >= 0.2], id="from 0.2 V"),
         pytest.param(np.repeat(VOLTAGE[::2], 3), id="repeated voltages"),
         pytest.param(np.random.default_rng(0).permutation(VOLTAGE), id="shuffled"),
+        pytest.param(np.r_[np.linspace(-200, 0, 200), np.linspace(0, 1.2, 200)], id="segmented"),
         pytest.param(THERE_AND_BACK, id="there and back"),
     ],
 )

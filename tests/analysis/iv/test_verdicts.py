@@ -48,6 +48,7 @@ def test_what_is_no_diode_is_refused_with_the_cause(name):
     result = analyse(SYMMETRIC, current)
     assert result.status == "refused"
     assert cause in result.notes[0]
+    assert result.doubts[0] == result.notes[0]
     assert result.best.to_dict() == dict.fromkeys(
         ["barrier_eV", "ideality", "series_resistance_ohm", "saturation_current_A"]
     )
@@ -84,6 +85,13 @@ def test_a_lit_diode_is_doubted(photocurrent, sign):
     result = analyse(sign * VOLTAGE, sign * current)
     assert (result.status, result.polarity) == ("doubtful", sign)
     assert says(result, "the diode is lit")
+
+
+def test_one_stray_reading_at_the_start_is_not_light():
+    voltage = VOLTAGE[VOLTAGE >= 0]
+    current = readings(voltage)
+    current[0] = -2e-7
+    assert not says(analyse(voltage, current), "flows at 0 V")
 
 
 @pytest.mark.parametrize(("ideality", "cause"), [(0.9, "below 1"), (3.0, "far from ideal")])
