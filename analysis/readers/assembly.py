@@ -152,12 +152,17 @@ def _sweep(piece: Piece, heat: Temperature, context: Context) -> Sweep:
         area_cm2=area_cm2,
         per_area=is_density(piece.curve.signal),
         diode=piece.diode,
-        notes=(*how_it_was_read(piece), heat.note, *area_notes),
+        notes=(*how_it_was_read(piece), heat.note + _hint(piece, heat), *area_notes),
         doubts=tuple(filter(None, (heat.doubt, *unit_doubts(piece.curve.signal)))),
     )
     if piece.kind == "iv":
         return replace(sweep, current_A=piece.signal, compliance_A=_compliance(piece, context))
     return _with_impedance(sweep, piece, context)
+
+
+def _hint(piece: Piece, heat: Temperature) -> str:
+    hint = ' If the number in the heading is one, say so: --columns "T:K" or --columns "T:C".'
+    return hint if heat.kelvin is None and re.search(r"\d\d", piece.label) else ""
 
 
 def _with_impedance(sweep: Sweep, piece: Piece, context: Context) -> Sweep:

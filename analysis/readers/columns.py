@@ -123,7 +123,8 @@ def _heading(titles: list[str]) -> Heading:
         unit = bare_unit(cell)
         if unit and heading.role and unit.base == heading.role.base:
             return replace(heading, unit=unit)
-        if unit and (heading.role is None or heading.rank < 5):
+        # Origin and spreadsheets letter their columns, and then C is no capacitance.
+        if unit and (heading.role is None or heading.rank < 5 or heading.name in [*"CDFGIJ"]):
             merged = parse_heading(f"x ({unit.text})")
             return replace(heading, role=merged.role, unit=unit, rank=merged.rank)
         if unit and heading.symbol == "t":

@@ -77,8 +77,10 @@ def _names_quantities(row: Row, numeric: set[int]) -> bool:
     cells = [cell for place, cell in enumerate(row) if place in numeric and cell]
     roles = [parse_heading(cell).role for cell in cells if not is_number(cell)]
     named = sum(role is not None for role in roles)
+    if any(_ENTRY.search(cell) and not _is_tag(cell) for cell in cells):
+        return False
     if len(set(roles) - {None}) >= 2:
-        return not any(_ENTRY.search(cell) and not _is_tag(cell) for cell in cells)
+        return True
     tags = sum(_is_tag(cell) or cell.replace(".", "").isdigit() for cell in cells)
     return named >= 1 and tags >= 2 and len(cells) == len(numeric)
 
@@ -96,6 +98,9 @@ def _belongs_above(row: Row, below: Row, numeric: set[int], is_named: bool) -> b
     filled = [cell for cell in below if cell]
     if sum(bool(bare_unit(cell)) for cell in filled) > len(filled) / 2 and below[:2] != ["V", "C"]:
         return is_named or _is_words(row, numeric)
-    tags = [cell for cell in row if _is_tag(cell) or is_number(cell)]
-    is_tag_row = len(tags) >= 2 and len(tags) >= sum(map(bool, row)) - 1 and len(numeric) > 2
+    tags = max(
+        sum(bool(find(cell, "") or is_number(cell)) for cell in row)
+        for find in (temperatures_in, frequency_in)
+    )
+    is_tag_row = tags >= max(2, sum(map(bool, row)) - 1) and len(numeric) > 2
     return (is_named and len(row) == len(below)) or is_tag_row

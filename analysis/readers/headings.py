@@ -57,14 +57,16 @@ _TERMINAL = (
     "|meas|measured|bias|set|app|applied|dut|out|fwd|rev|forward|reverse|dark|light|abs|force|smu"
     "|sample|src|read"
 )
-_SUBSCRIPTED = re.compile(rf"([vuijcgt])({_TERMINAL})|({_TERMINAL})([vi])|([vuijcg])([a-z]{{1,2}})")
+_SUBSCRIPTED = re.compile(
+    rf"([vuijcgt])({_TERMINAL})|({_TERMINAL}|a|b)([vi])|([vuijcg])([a-z]{{1,2}})"
+)
 _NOT_SUBSCRIPTED = {"idx", "ind", "ch", "col", "cnt", "val", "var", "up", "utc", "iv", "cv", "it"}
 # A column that is about a quantity, or is worked out from it, without being it.
 _NOT_A_READING = re.compile(
     r"\b(?:range|limit|compliance|comp|step|start|stop|max|min|err|error|std|stdev|stddev|sd|sigma"
     r"|uncertainty|noise|fit|fitted|model|calc|ln|log|lg|sqrt|inv|delta(?<!tan delta)|diff|level"
     r"|osc|rms|heater|power|time|date|status|unit|index|offset|ratio|vac|iac|voc|isc|jsc|vth|vfb"
-    r"|vbi|cox|omega)\b"
+    r"|vbi|cox|omega|timestamps?|seconds)\b"
 )
 _FORMULA = re.compile(r"^1 ?/|\^|\*|^d\(?\w+\)? ?/|^\w ?/ ?\w$|/ ?[wω]\b|^c ?-2|[Δδσ±] ?[VIC]")
 _SECOND_BEST = {"set", "setpoint", "programmed", "nominal", "target", "control", "abs", "absolute"}
@@ -128,7 +130,9 @@ def parse_heading(cell: str) -> Heading:
     if unit and role and unit.base != role.base:
         if symbol == "t" and unit.base == "S":  # t (ms)
             return Heading(name, is_excluded=True)
-        if rank < 3 and is_bracketed:
+        if symbol == "loss" and unit.base == "S":
+            role = Role.CONDUCTANCE
+        elif rank < 3 and is_bracketed:
             role, rank = None, 3
         else:  # V_A is an anode's voltage, and I(V) a current.
             is_subscript = not is_bracketed or len(symbol) == 1

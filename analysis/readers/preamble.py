@@ -14,6 +14,7 @@ from analysis.readers.conditions import (
     to_float,
 )
 from analysis.readers.grid import Row
+from analysis.readers.numbers import is_number
 from analysis.readers.units import normalised, parse_unit
 
 _KEYS = {
@@ -101,12 +102,13 @@ def _lines(rows: list[tuple[int, Row]]) -> Iterator[tuple[int, str]]:
     names: Row = []
     for number, row in rows:
         cells = [normalised(cell[:300]) for cell in row[:100]]
-        if "value" in [cell.lower() for cell in cells[:2]] and names:
+        is_values = "value" in map(str.lower, cells[:2]) or any(map(is_number, cells[:1]))
+        if is_values and len(names) > 1:
             for name, value in zip(names, cells, strict=False):
                 yield number, f"{name}\t{value}"
         else:
             yield number, "\t".join(cells).strip()[:1000]
-        names = cells if "name" in [cell.lower() for cell in cells[:2]] else []
+        names = [] if any(map(is_number, cells)) else cells
 
 
 def _entry(match: re.Match[str], where: str) -> tuple[str, Stated] | None:

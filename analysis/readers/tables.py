@@ -71,6 +71,8 @@ def find_tables(grid: Grid) -> list[Table]:
         gap = []
     if tables:
         tables[-1].skipped += gap
+    if len(tables) == 1:
+        tables[0].preamble = tables[0].preamble.over(_preamble(grid, gap))
     for table in tables:
         _drop_misfits(table)
     return [table for table in tables if table.indices]

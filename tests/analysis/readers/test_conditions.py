@@ -60,6 +60,7 @@ def test_in_the_name_of_a_cv_file_k_may_be_kilohertz(read):
         ("Au/n-GaN annealed at 200 °C", None, None),
         ("Key,ba8f-77K1-25C\nTemperature: NaN", None, None),
         ("Temp 300", 300, None),
+        ("Temperature (K),Area (cm2)\n250,0.01", 250, 0.01),
     ],
 )
 def test_conditions_from_the_header(read, header, kelvin, area_cm2):
@@ -129,6 +130,7 @@ def test_an_impossible_option(read, kelvin):
         "V,I,V,I\nV,mA,V,mA\n,300,,320\n" + rows(V, 1e3 * AMPS, V, 2e3 * AMPS),
         "V,I,V,I\n300 K,,320 K,\n" + rows(V, AMPS, V, 2 * AMPS),
         "Voltage,Current,Current\nV,A,A\n,300 K,320 K\n" + rows(V, AMPS, 2 * AMPS),
+        "A,B,C\nV,A,A\n--,300 K,320 K\n" + rows(V, AMPS, 2 * AMPS),
         "V,I,T,,V,I,T\n" + rows(V, AMPS, 300, "", V, 2 * AMPS, 320),
         "T (K),V,I\n" + rows([300, 320] * 15, np.repeat(V, 2), np.c_[AMPS, 2 * AMPS].ravel()),
         "T (K),V,I\n300" + rows("", V, AMPS) + "320" + rows("", V, 2 * AMPS),
@@ -216,3 +218,20 @@ def test_columns_under_the_same_conditions_do_not_share_a_series(read):
     assert [(sweep.diode, sweep.label) for sweep in sweeps] == [("pad 1",) * 2, ("pad 2",) * 2]
     sweeps = read("V1,I1,T1 (K),V2,I2,T2 (K)\n" + rows(V, AMPS, 300, V, AMPS, 320))
     assert [(sweep.diode, sweep.temperature_K) for sweep in sweeps] == [("", 300), ("", 320)]
+
+
+@pytest.mark.parametrize("entries", ["Freq=1MHz; Level=30mV; T=250K", "f = 1 MHz, T = 250 K"])
+def test_entries_just_above_the_headings_are_no_headings(read, entries):
+    (sweep,) = read(f"{entries}\nV,C,D\n" + rows(BIAS, FARADS, 0.01))
+    assert (sweep.temperature_K, sweep.frequency_Hz[0]) == (250, 1e6)
+
+
+def test_conditions_below_the_table(read):
+    assert temperatures(read(IV + "\nTemperature,250 K\n")) == [250]
+
+
+def test_numbers_in_headings_that_may_not_be_temperatures(read):
+    text = "V,I25,I50\n" + rows(V, AMPS, AMPS)
+    assert temperatures(read(text)) == [None, None]
+    assert '"T:C"' in notes(read(text)[0])
+    assert temperatures(read(text, columns="T:C")) == approx([298.15, 323.15])

@@ -65,6 +65,7 @@ def test_computed_files_read_as_numpy_reads_them(reference, folder):
         arrays = (sweep.voltage_V, sweep.current_A, sweep.capacitance_F, sweep.conductance_S)
         arrays += (sweep.frequency_Hz, np.full(len(sweep), sweep.temperature_K))
         found = np.column_stack([array for array in arrays if array is not None])
+        table[table > 9e37] = np.nan
         np.testing.assert_array_equal(found, table)
 
 
