@@ -11,8 +11,8 @@ Row = list[str]
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = re.compile(r"(?:[#!%]+|//)(?![A-Z/0]+[!?]|N/A)")
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
-_WRAPPED = re.compile(r'"(?:[^"]|"")++"')
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_WRAPPED = re.compile(r'"((?:[^"]|"")++)"[,;\t]*')
 _SAMPLED_LINES = 300
 
 
@@ -65,7 +65,7 @@ def _unwrapped(lines: list[str]) -> list[str]:
     """A spreadsheet that expected another separator saves each whole line as one quoted cell."""
     if not _WRAPPED.fullmatch(lines[len(lines) // 2][:4000]):
         return lines
-    return [line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line for line in lines]
+    return [m[1].replace('""', '"') if (m := _WRAPPED.fullmatch(line)) else line for line in lines]
 
 
 def split_line(line: str, separator: str) -> Row:

@@ -100,6 +100,7 @@ def test_a_damaged_file_gives_sweeps_or_a_message(read, edits, text):
         "Sample,V,I\n" + rows("GaN", V, AMPS),
         "V,I,n\n" + rows(V, AMPS, np.arange(15)) + "0.5,0.1,最大值\n",
         "".join(f'"{line}"\n' for line in IV.splitlines()),
+        "".join('"{},""{}""";;\n'.format(*line.split(",")) for line in IV.splitlines()),
         IV.replace("\n0.1,", "\n# paused at 10:32\n0.1,"),
         IV.replace("\n0.1,", "\nVoltage (V),Current (A)\n0.1,"),
         IV.replace("-0.2,", "(0.2),").replace("-0.15,", "0.15-,").replace("-0.1,", "−０．１,"),
