@@ -1,6 +1,7 @@
 """The notes that say how a sweep was read."""
 
 from analysis.readers.curves import Curve
+from analysis.readers.dialects import is_own_sweep
 from analysis.readers.pieces import Piece
 from analysis.readers.quantities import assumed_units, describe
 from analysis.readers.tables import Table
@@ -36,7 +37,7 @@ def _choices(curve: Curve) -> list[str]:
             f"Assumed from the numbers that {assumed}, as no heading says so; "
             '--columns, as in "V=1,I=2:mA", would say otherwise.'
         )
-    if curve.passed_over:
+    if curve.passed_over and not is_own_sweep(curve.signal.table.grid):
         others = ", ".join(map(str, curve.passed_over[:6]))
         notes.append(f"Not used: {others}; --columns would choose otherwise.")
     return notes
