@@ -100,9 +100,26 @@ def compare(title: str, cases: list[Case], by_family: bool) -> None:
     rows = {f"  {name}": summary(part) for name, part in ours.groupby("family") if by_family}
     rows |= {"best fit": summary(ours), "lmfit": summary(theirs)}
     print(f"\n{title}: {len(cases)} curves\n{pd.DataFrame(rows).T.round(2).to_string()}")
-    verdicts = Counter(analyze_iv(case.sweep, SAMPLE).status for case in cases)
-    print("Verdicts:", ", ".join(f"{count} {status}" for status, count in verdicts.items()))
     print(f"The best fit takes {ours['ms'].sum() / theirs['ms'].sum():.1f} times lmfit's time.")
+    every_method(cases)
+
+
+def every_method(cases: list[Case]) -> None:
+    """How often each method says that it holds, and its median barrier error where it does."""
+    results = [analyze_iv(case.sweep, SAMPLE) for case in cases]
+    verdicts = Counter(result.status for result in results)
+    print("Verdicts:", ", ".join(f"{count} {status}" for status, count in verdicts.items()))
+    for name in ("best", "standard", "cheung", "norde", "gromov", "osvald"):
+        errors = [
+            abs(barrier.value - case.truth["barrier_eV"])
+            for case, result in zip(cases, results, strict=True)
+            if (fit := result.methods.get(name, result.best)).details.get("status", "ok") == "ok"
+            and (barrier := fit["barrier_eV"])
+        ]
+        share = 100 * len(errors) / len(cases)
+        print(
+            f"  {name:9} holds on {share:3.0f} %, barrier error {1e3 * np.median(errors):.2f} meV"
+        )
 
 
 def scaling(seed: int) -> None:

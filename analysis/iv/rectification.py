@@ -14,30 +14,40 @@ _ROUNDING = 1.001
 
 
 def rectification(points: Points, noise: Noise, offset: float, bias_V: float | None) -> Fit:
-    """Both at the chosen bias: by default 1 V, or as far as the sweep goes both ways."""
+    """Both at the chosen bias, by default 1 V or as far as the reverse branch goes.
+
+    Where the forward branch ends below the default, the ratio alone is taken at its end.
+    """
     voltage, current = outline(points.voltage, points.current - offset, most=points.size)
     values: dict[str, Estimate | None] = {"leakage_A": None, "rectification_ratio": None}
     reverse_reach, forward_reach = -float(voltage[0]), float(voltage[-1])
-    bias = abs(bias_V) if bias_V else min(_USUAL_BIAS_V, reverse_reach, forward_reach)
+    bias = abs(bias_V) if bias_V else min(_USUAL_BIAS_V, reverse_reach)
     if reverse_reach <= ZERO_V:
         return _fit(values, {}, "The sweep has no reverse bias.")
     if bias > reverse_reach * _ROUNDING:
         return _fit(values, {}, f"The sweep does not reach {bias:g} V of reverse bias.")
     details = {"bias_V": bias}
-    leakage, forward = -_current_at(-bias, voltage, current), _current_at(bias, voltage, current)
-    # The offset that was subtracted is itself uncertain by about the floor.
-    stderr = math.hypot(noise.relative * leakage, math.sqrt(2) * noise.floor)
-    if leakage < 3 * stderr:
-        limit = max(leakage, 0.0) + 3 * stderr
-        note = f"The leakage at {bias:g} V is lost in the noise: it is below {limit:.1g} A."
+    leakage = _leakage(bias, voltage, current, noise)
+    if leakage.value < 3 * leakage.stderr:
+        limit = max(leakage.value, 0.0) + 3 * leakage.stderr
+        note = f"The leakage at {bias:.3g} V is lost in the noise: it is below {limit:.1g} A."
         return _fit(values, details | {"leakage_limit_A": limit}, note)
-    values["leakage_A"] = Estimate(leakage, stderr)
+    values["leakage_A"] = leakage
     if bias > forward_reach * _ROUNDING:
-        return _fit(values, details, f"No usable reading reaches {bias:g} V of forward bias.")
-    ratio = forward / leakage
-    relative = math.hypot(stderr / leakage, noise.relative)
+        leakage = _leakage(forward_reach, voltage, current, noise)
+        if bias_V or leakage.value < 3 * leakage.stderr:
+            return _fit(values, details, f"No usable reading reaches {bias:g} V of forward bias.")
+        bias = forward_reach
+    ratio = _current_at(bias, voltage, current) / leakage.value
+    relative = math.hypot(leakage.stderr / leakage.value, noise.relative)
     values["rectification_ratio"] = Estimate(ratio, abs(ratio) * relative)
-    return Fit(values=values, details=details)
+    return Fit(values=values, details=details | {"ratio_bias_V": bias})
+
+
+def _leakage(bias: float, voltage: Array, current: Array, noise: Noise) -> Estimate:
+    leakage = -_current_at(-bias, voltage, current)
+    # The offset that was subtracted is itself uncertain by about the floor.
+    return Estimate(leakage, math.hypot(noise.relative * leakage, math.sqrt(2) * noise.floor))
 
 
 def _fit(values: dict[str, Estimate | None], details: dict[str, float], note: str) -> Fit:

@@ -90,6 +90,13 @@ def test_leakage_and_rectification(bias):
     assert fit["rectification_ratio"].value == pytest.approx(forward / DIODE.saturation_A, rel=0.02)
 
 
+def test_a_short_forward_branch_moves_the_ratios_bias_but_not_the_leakages():
+    fit = analyse(VOLTAGE[VOLTAGE <= 0.6]).methods["rectification"]
+    assert fit.details == {"bias_V": 1.0, "ratio_bias_V": 0.6}
+    ratio = DIODE.current(np.array([0.6]))[0] / DIODE.saturation_A
+    assert fit["rectification_ratio"].value == pytest.approx(ratio, rel=0.02)
+
+
 def test_interface_states_follow_card_and_rhoderick(result):
     vacuum, charge = 8.854e-14, 1.602e-19
     width = np.sqrt(2 * 9.5 * vacuum * 0.75 / (charge * 8.3e16))
