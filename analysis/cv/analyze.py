@@ -8,9 +8,9 @@ from analysis.constants import Constants, resolve
 from analysis.cv.cleaning import Cleaned, clean
 from analysis.cv.correction import describe_correction
 from analysis.cv.junction import Junction, corrected_junction
-from analysis.cv.mis import mis
+from analysis.cv.mis import mis, nominal_kT
+from analysis.cv.mis_fit import shows_accumulation
 from analysis.cv.mis_quantities import MIS_VALUES
-from analysis.cv.mis_regions import levels_off
 from analysis.cv.mott_schottky import JUNCTION_VALUES, mott_schottky
 from analysis.cv.profile import doping_profile
 from analysis.cv.readings import FEWEST_POINTS
@@ -76,6 +76,7 @@ def analyze_cv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
         sample=sample,
         status="refused" if refusal else "doubtful" if record.doubts else "ok",
         notes=(*refusal, *record.doubts, *record.notes),
+        doubts=(*refusal, *record.doubts),
         best=best,
         methods=methods,
         polarity=record.polarity,
@@ -103,7 +104,7 @@ def _fit(
     cleaned = clean(sweep, record)
     junction, loss = corrected_junction(cleaned.mean, sample)
     record.polarity = junction.polarity
-    structure = _structure(junction, sample, record)
+    structure = _structure(junction, sample, constants, record)
     if structure == "mis":
         best, depleted = mis(junction, sample, constants, sweep.window_V, record)
         methods, oxide = {"mis": replace(best, curves={})}, best["oxide_capacitance_F"]
@@ -111,6 +112,7 @@ def _fit(
             methods["profile"] = doping_profile(junction.take(depleted), constants, oxide.value)
     else:
         junction = _without_conduction(junction, cleaned, record)
+        _blame_conduction(sweep, junction, record)
         best = mott_schottky(junction, constants, structure, sweep.window_V, record)
         methods = {"mott_schottky": replace(best, curves={})}
         methods["profile"] = doping_profile(junction, constants)
@@ -120,8 +122,8 @@ def _fit(
     return best, methods
 
 
-def _structure(junction: Junction, sample: Sample, record: Record) -> str:
-    if sample.structure == "mis" or not levels_off(junction):
+def _structure(junction: Junction, sample: Sample, constants: Constants, record: Record) -> str:
+    if sample.structure == "mis" or not shows_accumulation(junction, nominal_kT(constants)):
         return sample.structure or "schottky"
     if sample.structure is None:
         record.notes.append(
@@ -152,8 +154,21 @@ def _without_conduction(junction: Junction, cleaned: Cleaned, record: Record) ->
             "The junction conducts over nearly all of the sweep, which hides its capacitance: "
             "sweep into reverse bias."
         )
-    record.notes.append(
-        f"Forward conduction sets in at {junction.measured_V[conducts][0]:.3g} V; the readings "
-        "from there on were left out."
-    )
     return junction.take(~conducts)
+
+
+def _blame_conduction(sweep: Sweep, junction: Junction, record: Record) -> None:
+    """Beyond the onset of conduction, readings that seemed faulty are only more of it."""
+    forward = junction.polarity * np.asarray(sweep.voltage_V, float)
+    last = junction.polarity * junction.measured_V[-1]
+    past = np.array(record.excluded.get("not capacitive", ()), dtype=int)
+    if "forward conduction" not in record.excluded and not np.any(forward[past] > max(last, 0)):
+        return
+    for reason in ("not capacitive", "glitch"):
+        rows = np.array(record.excluded.pop(reason, ()), dtype=int)
+        record.exclude("forward conduction", rows[forward[rows] > last])
+        record.exclude(reason, rows[forward[rows] <= last])
+    record.notes.append(
+        f"Forward conduction sets in beyond {junction.measured_V[-1] + 0:.3g} V; those readings "
+        "were left out."
+    )

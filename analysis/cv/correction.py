@@ -18,13 +18,7 @@ def describe_correction(mean: Readings, junction: Junction, loss: Loss, record: 
     factor = float(np.max(junction.capacitance / measured.capacitance))
     sentence = _assumption(mean, loss, factor)
     record.notes.append(sentence)
-    doubt = max(
-        (
-            np.median(np.abs(rival.capacitance / junction.capacitance - 1))
-            for rival in junction.rivals
-        ),
-        default=0.0,
-    )
+    doubt = float(np.median(junction.correction_doubt))
     if doubt > _TROUBLING:
         record.doubts.append(
             f"The loss cannot be split cleanly between series resistance and leakage, which leaves "

@@ -56,6 +56,7 @@ def analyze_cf(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
         sample=sample,
         status="refused" if refusal else "doubtful" if record.doubts else "ok",
         notes=(*refusal, *record.doubts, *record.notes),
+        doubts=(*refusal, *record.doubts),
         best=best,
         excluded=record.excluded,
         constants=resolve(sample, sweep).stated("temperature_K", "temperature_stderr_K"),

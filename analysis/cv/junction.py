@@ -5,15 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analysis.cv.loss import Corrected, Loss, correct, split_loss
-from analysis.cv.readings import OPEN_PROBE, Readings
+from analysis.cv.readings import OPEN_PROBE, STRAY_F, Readings
 from analysis.cv.scatter import relative_noise
 from analysis.iv.points import Indices, Refusal, despike
 from analysis.sample import Sample
 from analysis.sweep import Array
 
 _FLAT = 2e-3
-# Probes and cables alone, where the meter was not corrected.
-_STRAY_F = 3e-12
+_LEAST_PEAK_V = 0.1
 
 
 class Junction(NamedTuple):
@@ -35,6 +34,12 @@ class Junction(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.voltage)
+
+    @property
+    def correction_doubt(self) -> Array:
+        """The relative error of each capacitance that the series resistance's error causes."""
+        changes = [np.abs(rival.capacitance / self.capacitance - 1) for rival in self.rivals]
+        return np.max([np.zeros(self.size), *changes], axis=0)
 
     def take(self, which: Any) -> "Junction":
         rivals = tuple(Corrected(*(column[which] for column in rival)) for rival in self.rivals)
@@ -86,7 +91,12 @@ def _polarity(mean: Readings, sample: Sample) -> int:
 
 def _direction(voltage: Array, capacitance: Array, sample: Sample) -> int:
     smooth = despike(capacitance)
-    lowest = int(np.argmin(smooth))
+    lowest, highest = int(np.argmin(smooth)), int(np.argmax(smooth))
+    if max(smooth[0], smooth[-1]) < smooth[highest] - 0.25 * np.ptp(smooth):
+        # Conduction makes the capacitance collapse past a peak, which lies at forward bias.
+        if abs(voltage[highest]) > _LEAST_PEAK_V:
+            return 1 if voltage[highest] > 0 else -1
+        return 1 if voltage[0] + voltage[-1] < 2 * voltage[highest] else -1
     level = smooth[lowest] + 0.8 * np.ptp(smooth)
     left, right = np.flatnonzero(smooth[:lowest] > level), np.flatnonzero(smooth[lowest:] > level)
     if left.size >= 3 and right.size >= 3:
@@ -109,7 +119,7 @@ def _require_change(junction: Junction) -> None:
     noise = np.median(junction.noise) / np.sqrt(len(parts[-1]))
     if np.ptp(levels) > max(_FLAT, 8 * noise) * typical:
         return
-    if typical < _STRAY_F:
+    if typical < STRAY_F:
         raise Refusal(f"The capacitance is only {typical * 1e12:.2g} pF at any bias: {OPEN_PROBE}.")
     raise Refusal(
         f"The curve is flat, {typical:.3g} F at any bias: the bias does not reach the sample, the "

@@ -23,7 +23,8 @@ _PHASE_ACCURACY = 3e-4
 _SIGNIFICANT = 4.0
 # A difference of χ² worth three standard errors.
 _CLEARLY = 9.0
-_LEAKY = 0.02
+# The junction's own G/ωC.
+_LEAKY, _CONDUCTING = 0.02, 0.05
 _CLEAR_OF_CONDUCTION_V = 0.15
 
 
@@ -74,6 +75,7 @@ def split_loss(readings: Readings) -> Loss:
     """Find Rs from readings in the order of their voltage, with forward bias positive."""
     if not readings.has_loss:
         return Loss("unknown", Estimate(0.0, 0.0))
+    readings = _short_of_conduction(readings)
     readings = readings.take(slice(None, None, 1 + readings.size // _MOST_FITTED))
     impedance = 1 / readings.admittance
     real, size = impedance.real, np.abs(impedance)
@@ -90,21 +92,32 @@ def split_loss(readings: Readings) -> Loss:
     return _fit_both(readings, noise, max(ceiling, 0.0))
 
 
+def _short_of_conduction(readings: Readings) -> Readings:
+    """Where forward current has set in, the loss says little about Rs and fits no simple shape."""
+    impedance, forward = 1 / readings.admittance, readings.voltage > 0
+    own = (impedance.real - np.minimum.accumulate(impedance.real)) / -impedance.imag
+    conducts = np.logical_or.accumulate(
+        forward & (own > _CONDUCTING + own[~forward].max(initial=0))
+    )
+    return readings.take(~conducts) if (~conducts).sum() >= 2 * FEWEST_POINTS else readings
+
+
 def _fit_both(readings: Readings, noise: float, ceiling: float) -> Loss:
-    """Take Rs from the fewest shapes of leakage that will do, and its error from the next more."""
+    """Take Rs from the fewest shapes of leakage that will do, and in doubt its error from more."""
     search = LeakageSearch(readings.voltage, 1 / readings.admittance, noise, ceiling)
     level, series = search.simplest()
     misfit = search.misfit(level, series)
     explained = misfit < 2 * noise + _PHASE_ACCURACY
     least = noise / float(np.linalg.norm(readings.admittance))
     is_seen = series > 2.5 * max(series - search.plausible(level, series)[0], least)
-    low, high = search.plausible(level + 1, series)
+    is_leaky = _is_leaky(readings, series)
+    low, high = search.plausible(level + (is_leaky or not level), series)
     steady = search.steady_share(level, series) if explained else 0.0
     if not explained:
         low, high = min(low, 0.75 * series), max(high, min(series + ceiling / 4, ceiling))
-    elif level == FULLEST or (level and _is_leaky(readings, series)):
+    elif level == FULLEST or (level and is_leaky):
         # Such leakage can pass for Rs, so the loss does not settle it. A straight 1/C² does.
-        bow = partial(_bow, readings, noise)
+        bow = partial(_bow, readings, float(np.hypot(noise, _PHASE_ACCURACY / 3)))
         straightest = search.minimum(bow)
         if bow(straightest) < min(bow(series) - _CLEARLY, 3 * readings.size):
             low, high = min(low, straightest), max(high, straightest)

@@ -6,19 +6,20 @@ from analysis import physics
 from analysis.constants import Constants
 from analysis.cv.curves import fit_curves
 from analysis.cv.junction import Junction
-from analysis.cv.mis_model import IdealMis, MisParameters, fit_ideal
+from analysis.cv.mis_fit import fit_mis, shows_accumulation
+from analysis.cv.mis_model import MisCurve, MisParameters
 from analysis.cv.mis_quantities import MIS_VALUES, mis_values
-from analysis.cv.mis_regions import Regions, levels_off, read_off, regions
+from analysis.cv.mis_regions import Regions, regions
 from analysis.cv.quantities import depletion_line, doping, needs, widened
 from analysis.cv.window import chosen_window
 from analysis.iv.cleaning import Record
 from analysis.iv.points import Mask
 from analysis.results import Estimate, Fit
 from analysis.sample import Sample
+from analysis.sweep import Array
 
 _ROOM_K = 300.0
-# Relative misfits: one that is as good as ideal, and one worth a doubt.
-_IDEAL, _TROUBLING = 2e-3, 0.01
+_TROUBLING_MISFIT = 0.01
 _UNCERTAIN = 0.1
 
 
@@ -29,19 +30,15 @@ def mis(
     window_V: tuple[float, float] | None,
     record: Record,
 ) -> tuple[Fit, Mask]:
-    """The fit, and the points in depletion, where a doping profile means something.
-
-    The ideal curve is fitted from accumulation to short of inversion. Where it does not follow the
-    data, each value is read from its own region instead, and its error covers both answers.
-    """
-    kT = float(physics.thermal_energy_eV(constants.temperature_K or _ROOM_K))
+    """The fit, and the points in depletion, where a doping profile means something."""
+    kT = nominal_kT(constants)
     found = regions(junction)
     if window_V is not None:
         found = found._replace(depletion=chosen_window(junction, window_V))
-    if not levels_off(junction):
+    if not shows_accumulation(junction, kT):
         return _depletion_only(junction, found, constants, record), found.depletion
-    parameters, misfit = _parameters(junction, found, kT, window_V is not None)
-    ideal = parameters.ideal(kT)
+    parameters, misfit, _ = fit_mis(junction, found, kT, window_V is not None)
+    ideal = parameters.curve(kT)
     model = ideal.capacitance(junction.voltage)
     inverted = _inverted(junction, found, model)
     values = mis_values(parameters, junction.polarity, sample, constants, record)
@@ -64,27 +61,13 @@ def mis(
         curves=fit_curves(junction, np.maximum(model, found.least_F), found.majority),
     )
     # Within three Debye lengths of the surface, the slope is not the doping's.
-    return fit, ~inverted & (1 / junction.capacitance - 1 / ideal.oxide_F > 3 / ideal.debye_F)
+    depleted = found.majority if inverted.any() else ~inverted
+    return fit, depleted & (1 / junction.capacitance - 1 / ideal.oxide_F > 3 / ideal.debye_F)
 
 
-def _parameters(
-    junction: Junction, found: Regions, kT: float, by_user: bool
-) -> tuple[MisParameters, float]:
-    part, classic = junction.take(found.majority), read_off(junction, found, kT)
-    fitted = fit_ideal(part.voltage, part.capacitance, part.noise, classic, kT)
-    deviation = np.log(fitted.ideal(kT).capacitance(part.voltage) / part.capacitance)
-    misfit = float(np.sqrt(max(np.mean(deviation**2) - np.mean(part.noise**2), 0.0)))
-    if misfit > max(_IDEAL, np.median(part.noise)) or by_user:
-        pairs = zip(classic, fitted, strict=True)
-        best = MisParameters(*(widened(own, other.value) for own, other in pairs))
-        best = best._replace(slope=classic.slope) if by_user else best
-    else:
-        best = fitted
-    for rival in part.rivals:
-        other = fit_ideal(rival.voltage, rival.capacitance, part.noise, fitted, kT)
-        shifts = zip(best, other, fitted, strict=True)
-        best = MisParameters(*(widened(b, b.value + o.value - f.value) for b, o, f in shifts))
-    return best, misfit
+def nominal_kT(constants: Constants) -> float:
+    """Room temperature's, where none is known: Cox and the doping hardly depend on it."""
+    return float(physics.thermal_energy_eV(constants.temperature_K or _ROOM_K))
 
 
 def _depletion_only(
@@ -109,7 +92,7 @@ def _depletion_only(
     )
 
 
-def _inverted(junction: Junction, found: Regions, model: np.ndarray) -> Mask:
+def _inverted(junction: Junction, found: Regions, model: Array) -> Mask:
     """Where the capacitance has stopped falling as a depletion layer's would."""
     reached = junction.capacitance > np.maximum(model, 0) * (1.005 + 3 * junction.noise)
     inverted = np.logical_and.accumulate(reached & ~found.majority)
@@ -120,7 +103,7 @@ def _inverted(junction: Junction, found: Regions, model: np.ndarray) -> Mask:
     return inverted & (followed < fall / 2)
 
 
-def _regions_V(junction: Junction, ideal: IdealMis, inverted: Mask) -> dict[str, list[float]]:
+def _regions_V(junction: Junction, ideal: MisCurve, inverted: Mask) -> dict[str, list[float]]:
     first, last = junction.voltage[[0, -1]]
     onset = junction.voltage[inverted][-1] if inverted.any() else first
     flat_band = np.clip(ideal.flat_band_V, onset, last)
@@ -139,10 +122,14 @@ def _regions_V(junction: Junction, ideal: IdealMis, inverted: Mask) -> dict[str,
 def _judge(
     junction: Junction, parameters: MisParameters, misfit: float, inverted: Mask, record: Record
 ) -> None:
-    if misfit > _TROUBLING:
+    if misfit > _TROUBLING_MISFIT:
         record.doubts.append(
             f"The curve departs from an ideal MIS capacitor's by {misfit:.1%} (interface states, "
             "non-uniform doping or stray capacitance). Stretch-out makes the doping too high."
+        )
+    if parameters.stretch.value:
+        record.notes.append(
+            "The curve is stretched as by interface states of even density, which were fitted too."
         )
     if (relative := parameters.slope.stderr / parameters.slope.value) > _UNCERTAIN:
         record.doubts.append(f"The doping is uncertain by {relative:.0%}.")

@@ -24,11 +24,17 @@ def mis_values(
     oxide, density = parameters.oxide, doping(parameters.slope, constants)
     values: Found = {"oxide_capacitance_F": oxide, "flat_band_V": None, "doping_cm3": density}
     values |= _thicknesses(oxide, constants, record)
+    if parameters.stretch.value and constants.area_cm2:
+        states = parameters.stretch.value * oxide.value / physics.ELEMENTARY_CHARGE_C
+        relative = parameters.stretch.stderr / parameters.stretch.value
+        values["interface_states_eV_cm2"] = _relative(
+            states / constants.area_cm2, math.hypot(relative, constants.area_relative_stderr)
+        )
     record.notes += needs(constants, "The doping", "area_cm2", "permittivity")
     record.notes += needs(constants, "The flat-band voltage", "temperature_K")
     if constants.temperature_K is None:
         return values
-    ideal = parameters.ideal(float(physics.thermal_energy_eV(constants.temperature_K)))
+    ideal = parameters.curve(float(physics.thermal_energy_eV(constants.temperature_K)))
     from_temperature = 2 * physics.BOLTZMANN_EV_K * constants.temperature_stderr_K
     flat_band = parameters.flat_band
     flat_band = Estimate(flat_band.value, math.hypot(flat_band.stderr, from_temperature))

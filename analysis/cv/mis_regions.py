@@ -43,6 +43,16 @@ def levels_off(junction: Junction) -> bool:
     return bool(is_level and np.median(top) < 1)
 
 
+def bends_over(junction: Junction) -> bool:
+    """Whether the rise has slowed by the end, which a depletion layer's alone never does."""
+    knots = np.unique(np.linspace(0, junction.size - 1, 100).astype(int))
+    smooth = despike(junction.capacitance)[knots]
+    rise = np.diff(smooth)
+    slope = rise / np.diff(junction.voltage[knots])
+    is_clear = rise.max() > 20 * np.median(junction.noise) * smooth[-1]
+    return bool(is_clear and 0 < slope[-1] < 0.7 * slope.max() and junction.dissipation[-1] < 1)
+
+
 def regions(junction: Junction) -> Regions:
     smooth = despike(junction.capacitance)
     lowest = int(np.argmin(smooth))

@@ -1,29 +1,22 @@
 """Doping, built-in voltage and barrier from the line through 1/C² against V."""
 
-import math
 from dataclasses import replace
 
-import numpy as np
-
-from analysis import physics
 from analysis.constants import Constants
 from analysis.cv import quantities
 from analysis.cv.curves import fit_curves
-from analysis.cv.doping_step import Step, fit_step
 from analysis.cv.junction import Junction
-from analysis.cv.quantities import DepletionLine, depletion_line, needs, widened
-from analysis.cv.readings import FEWEST_POINTS
-from analysis.cv.window import Window, chosen_window, is_straight, own_window
+from analysis.cv.quantities import DepletionLine, depletion_line, needs
+from analysis.cv.shape import interpret
+from analysis.cv.window import Window, chosen_window, own_window
 from analysis.iv.cleaning import Record
-from analysis.iv.points import ZERO_V, Refusal
+from analysis.iv.points import Refusal
 from analysis.results import Estimate, Fit
-from analysis.sweep import Array
 
 JUNCTION_VALUES = ("doping_cm3", "built_in_V", "barrier_eV")
 # Diamond's, for a sample of no stated material.
 _WIDEST_GAP_EV = 5.5
 _UNCERTAIN = 0.1
-_CAUSES = "non-uniform doping, deep traps, an interfacial layer or stray capacitance"
 
 
 def mott_schottky(
@@ -42,24 +35,8 @@ def mott_schottky(
             "The capacitance does not fall steadily with reverse bias, so this is no depletion "
             "layer. Check the polarity and the window."
         )
-    step = _step(junction, window, constants, structure)
-    if step is None:
-        record.doubts += _doubts_about_shape(junction, window)
-        line = _allow_for_shape(junction, window, line)
-        model, deeper = (
-            line.at(junction.voltage) ** -0.5,
-            _deeper(junction, window, line, constants),
-        )
-    else:
-        record.doubts.append(_about_step(step))
-        line, model, window = step.surface, step.model_F, Window(np.isfinite(step.model_F), "step")
-        deeper = {
-            "deep_doping_cm3": quantities.doping(step.deep_slope, constants),
-            "step_depth_um": quantities.width_um(step.elastance, constants),
-        }
-    values = _values(line, constants, structure) | deeper
-    if step is not None:
-        values["depletion_width_um"] = _width_at_zero(junction, model, constants)
+    line, window, model, own_values = interpret(junction, window, line, constants, record)
+    values = _values(line, constants, structure) | own_values
     record.doubts += _doubts_about_values(line, values, constants)
     record.notes += _reasons_for_nulls(constants, structure)
     return Fit(
@@ -71,28 +48,6 @@ def mott_schottky(
     )
 
 
-def _step(junction: Junction, window: Window, constants: Constants, structure: str) -> Step | None:
-    if window.shape not in ("bent", "bowed") or structure == "pn" or not constants.temperature_K:
-        return None
-    return fit_step(junction, physics.thermal_energy_eV(constants.temperature_K))
-
-
-def _about_step(step: Step) -> str:
-    ratio = step.surface.slope.value / step.deep_slope.value
-    return (
-        f"1/C² is not one straight line: it is that of a doping that steps to {ratio:.2g} times "
-        "its value below a surface layer. The values are that layer's; see the doping profile."
-    )
-
-
-def _width_at_zero(junction: Junction, model_F: Array, constants: Constants) -> Estimate | None:
-    if not junction.voltage[0] <= 0 <= junction.voltage[-1] + ZERO_V:
-        return None
-    elastance = float(np.interp(0.0, junction.voltage, 1 / model_F))
-    stderr = elastance * float(np.interp(0.0, junction.voltage, junction.noise))
-    return quantities.width_um(Estimate(elastance, stderr), constants)
-
-
 def _values(
     line: DepletionLine, constants: Constants, structure: str
 ) -> dict[str, Estimate | None]:
@@ -101,7 +56,7 @@ def _values(
     own_share = line.slope.stderr / line.slope.value * doping.value if doping else 0.0
     correlation = -line.correlation * own_share / doping.stderr if doping and doping.stderr else 0.0
     barrier = quantities.barrier(line.intercept, doping or stated, constants, correlation)
-    at_zero = _elastance(line, 0.0)
+    at_zero = line.elastance(0.0)
     return {
         "doping_cm3": doping,
         "built_in_V": quantities.built_in(line.intercept, constants, 1 + (structure == "pn")),
@@ -118,75 +73,6 @@ def _fit_errors(line: DepletionLine, constants: Constants, structure: str) -> di
     names = {"doping_cm3": "doping_fit_stderr_cm3", "barrier_eV": "barrier_fit_stderr_eV"}
     errors = {name: found.stderr for key, name in names.items() if (found := values[key])}
     return errors | {"doping_fit_relative_stderr": line.slope.stderr / line.slope.value}
-
-
-def _elastance(line: DepletionLine, voltage: float) -> Estimate | None:
-    """1/C on the line."""
-    bending = line.intercept.value - voltage
-    if bending <= 0:
-        return None
-    slope, intercept = line.slope.stderr / line.slope.value, line.intercept.stderr / bending
-    relative = math.sqrt(max(slope**2 + intercept**2 + 2 * line.correlation * slope * intercept, 0))
-    value = math.sqrt(line.slope.value * bending)
-    return Estimate(value, value * relative / 2)
-
-
-def _allow_for_shape(junction: Junction, window: Window, line: DepletionLine) -> DepletionLine:
-    """Where the curve is not one line, other windows are as good: the errors must cover them."""
-    if window.shape in ("straight", "chosen"):
-        return line
-    inside = np.flatnonzero(window.used)
-    count = max(len(inside) // 2, FEWEST_POINTS - 1)
-    parts = [inside[:count], inside[-count:]]
-    if window.shape == "bent" and window.other is None and window.at_surface:
-        parts.append(np.arange(max(inside[0] - len(inside), 0), inside[-1] + 1))
-    rivals = [depletion_line(junction, np.isin(np.arange(junction.size), p)) for p in parts]
-    intercepts = [rival.intercept.value for rival in rivals]
-    if not window.at_surface:
-        nearest = np.argsort(np.abs(junction.voltage))[:FEWEST_POINTS]
-        surface = depletion_line(junction, np.isin(np.arange(junction.size), nearest))
-        intercepts.append(surface.intercept.value)
-    return line._replace(
-        slope=widened(line.slope, *(rival.slope.value for rival in rivals)),
-        intercept=widened(line.intercept, *intercepts),
-    )
-
-
-def _deeper(
-    junction: Junction, window: Window, line: DepletionLine, constants: Constants
-) -> dict[str, Estimate | None]:
-    """The doping of a second straight part, and the depth at which the two lines cross."""
-    if window.other is None:
-        return {}
-    deep = depletion_line(junction, window.other)
-    values = {"deep_doping_cm3": quantities.doping(deep.slope, constants)}
-    change = deep.slope.value - line.slope.value
-    if abs(change) > 0.2 * line.slope.value:
-        crossing = float((deep.at(np.zeros(1)) - line.at(np.zeros(1)))[0] / change)
-        edges = junction.voltage[window.other][-1], junction.voltage[window.used][0]
-        if (step := _elastance(line, crossing)) and edges[0] - 0.5 < crossing < edges[1] + 0.5:
-            # The step lies somewhere in the bend between the two straight parts.
-            bend = step.value * (edges[1] - edges[0]) / (line.intercept.value - crossing) / 12
-            step = Estimate(step.value, math.hypot(step.stderr, bend))
-            values["step_depth_um"] = quantities.width_um(step, constants)
-    return values
-
-
-def _doubts_about_shape(junction: Junction, window: Window) -> list[str]:
-    if window.shape == "chosen" and not is_straight(junction.take(window.used)):
-        return [f"1/C² is not straight within the chosen window ({_CAUSES})."]
-    if window.shape != "bent":
-        return []
-    low, high = junction.window_V(window.used)
-    meaning = (
-        "The values are those near the surface"
-        if window.at_surface
-        else "This part does not reach zero bias, so its intercept may not be the built-in voltage"
-    )
-    return [
-        f"1/C² is not one straight line ({_CAUSES}), and was fitted from {low:.3g} to {high:.3g} V "
-        f"only. {meaning}; see the doping profile."
-    ]
 
 
 def _doubts_about_values(

@@ -29,6 +29,16 @@ class DepletionLine(NamedTuple):
     def at(self, voltage: Array) -> Array:
         return self.slope.value * (self.intercept.value - voltage)
 
+    def elastance(self, voltage: float) -> Estimate | None:
+        """1/C on the line."""
+        bending = self.intercept.value - voltage
+        if bending <= 0:
+            return None
+        slope, intercept = self.slope.stderr / self.slope.value, self.intercept.stderr / bending
+        variance = slope**2 + intercept**2 + 2 * self.correlation * slope * intercept
+        value = math.sqrt(self.slope.value * bending)
+        return Estimate(value, value * math.sqrt(max(variance, 0.0)) / 2)
+
 
 def depletion_line(junction: Junction, used: Mask) -> DepletionLine:
     """The line, with errors that also cover the doubt about the series resistance."""

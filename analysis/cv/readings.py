@@ -13,6 +13,8 @@ FEWEST_POINTS = 5
 _OVERFLOW = 1e9
 # Below these, a reading is no more than a corrected fixture leaves.
 _LEAST_F, _LEAST_S = 2e-14, 1e-6
+# Probes and cables alone, where the meter was not corrected.
+STRAY_F = 3e-12
 # A phase error of 0.3° then takes half the capacitance.
 _MOST_DISSIPATION = 100.0
 _SHORT_OHM = 30.0
@@ -78,10 +80,12 @@ def capacitive(readings: Readings, record: Record) -> Readings:
     is_resistive &= readings.has_loss
     is_tiny = capacitance < _LEAST_F
     unusable = is_tiny | is_resistive | (readings.capacitance < 0)
-    is_noise = np.mean(np.diff(np.sign(readings.capacitance)) != 0) > 0.25
+    flips = np.flatnonzero(np.diff(np.sign(readings.capacitance)))
+    longest = np.diff(flips, prepend=-1, append=readings.size - 1).max()
+    is_noise = len(flips) > 0.2 * readings.size and longest < 0.2 * readings.size + 3
     if is_noise or unusable.mean() > 0.8:
         raise Refusal(_what_is_connected(readings, is_noise or is_tiny.mean() > 0.5))
-    lost = is_tiny & (np.abs(readings.conductance) < _LEAST_S)
+    lost = _stray_alone(capacitance) & (np.abs(readings.conductance) < _LEAST_S)
     if lost.sum() >= 3:
         record.doubts.append(
             f"The capacitance vanishes in {lost.sum()} readings: a probe may have lost contact. "
@@ -103,6 +107,14 @@ def require_enough(positions: Array, record: Record, what: str = "voltages") -> 
     raise Refusal(f"Too few usable points: {lost} were excluded ({reason}).{cause}")
 
 
+def _stray_alone(capacitance: Array) -> Mask:
+    """Small readings far below all the others, as when a probe lifts."""
+    ranked = np.sort(np.maximum(capacitance, _LEAST_F))
+    gaps = (ranked[1:] > 10 * ranked[:-1]) & (ranked[:-1] < STRAY_F)
+    gaps[-2:] = False
+    return capacitance <= ranked[:-1][gaps].max(initial=-1.0)
+
+
 def _or_zeros(column: Array | None, count: int) -> Array:
     if column is None or np.isnan(column).all():
         return np.zeros(count)
@@ -116,7 +128,7 @@ def _what_is_connected(readings: Readings, is_noise: bool) -> str:
         return f"The impedance is only {1 / admittance:.2g} Ω: the probes are shorted."
     if conductance > max(_LEAST_S, 0.7 * admittance):
         return (
-            f"The sample acts as a resistor of {1 / conductance:.3g} Ω with no measurable "
+            f"The sample acts as a resistor of {1 / conductance:.4g} Ω with no measurable "
             "capacitance: it is ohmic, very leaky, or forward biased throughout."
         )
     if is_noise or np.median(readings.capacitance) > -1e-12:

@@ -13,7 +13,7 @@ _STRAIGHT, _ROUGHLY = 0.012, 0.12
 # The residuals' share of a line's variance, as a root, for a unit change of slope along it.
 _BOW = 0.129
 _NEAR_KNOTS, _EVEN_KNOTS = 20, 80
-_LONG = 0.5
+_LONG, _MOST = 0.5, 0.7
 _KNOWN_SLOPE = 0.03
 
 
@@ -83,14 +83,13 @@ def own_window(junction: Junction) -> Window:
     if near is not None and fits.explained[near] > _KNOWN_SLOPE**-2:
         deep = fits.longest(straight & (fits.stop <= fits.start[near]) & (fits.span > 0.25))
         return Window(fits.mask(near), "bent", None if deep is None else fits.mask(deep))
-    if anywhere is None or fits.span[anywhere] < _LONG:
+    if anywhere is None or fits.span[anywhere] < _MOST:
+        anywhere = fits.longest(rough & at_zero & (fits.explained > _KNOWN_SLOPE**-2))
+    if anywhere is None:
         anywhere = fits.longest(rough & (fits.span >= _LONG))
-    if anywhere is not None:
-        return Window(fits.mask(anywhere), "bent", at_surface=bool(at_zero[anywhere]))
-    near = fits.longest(rough & at_zero)
-    if near is None:
-        near = int(np.argmin(np.where(at_zero & (fits.stop <= fits.zero + 3), fits.span, 2.0)))
-    return Window(fits.mask(near), "bent")
+    if anywhere is None:
+        anywhere = int(np.argmin(np.where(at_zero, fits.span + 1e-9 * fits.start, 2.0)))
+    return Window(fits.mask(anywhere), "bent", at_surface=bool(at_zero[anywhere]))
 
 
 def chosen_window(junction: Junction, window_V: tuple[float, float]) -> Mask:
