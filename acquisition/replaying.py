@@ -128,7 +128,8 @@ class _RecordedRequests:
         for number, fields in read_traffic(path):
             try:
                 if fields[2] == REQUEST:
-                    self._changes[tuple(fields[3].pop("place"))] = Requests(**fields[3])
+                    place = tuple(fields[3].pop("place"))
+                    self._changes[place] = Requests(**fields[3])
             except (AttributeError, KeyError, TypeError):
                 raise InputError(f"{path}, line {number}: damaged. Restore the file.") from None
 

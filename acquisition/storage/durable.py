@@ -44,8 +44,9 @@ class AppendFile:
         self._reserve, self._durable = reserve, durable
         if os.fstat(self._fd).st_size:
             os.lseek(self._fd, -1, os.SEEK_END)
+            # Half a line would swallow the next one, and half a number pass for a whole one.
             if os.read(self._fd, 1) != b"\n":
-                self.append("")  # so that a torn line does not swallow the next one
+                os.ftruncate(self._fd, len(whole_lines(path)))
         self.sync()
         sync_folder(path.parent)
 

@@ -110,7 +110,7 @@ def parse_entries(data: bytes) -> Iterator[Entry]:
         try:
             entry = json.loads(line)
         except ValueError:
-            continue  # torn by a power cut, and closed by the next session
+            continue  # spoilt by a power cut
         if isinstance(entry, dict):
             yield entry
 

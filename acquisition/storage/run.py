@@ -144,7 +144,7 @@ class Run:
     def table(self) -> pd.DataFrame:
         """The content of results.csv: a row a sweep, with its best values."""
         path = self.folder / "results.csv"
-        return pd.read_csv(path, float_precision="round_trip") if path.exists() else pd.DataFrame()
+        return pd.read_csv(path) if path.exists() else pd.DataFrame()
 
     def temperature_log(self) -> pd.DataFrame:
         """Time (s), Sample (K), Control (K) and Target (K), every ten seconds or so."""
@@ -164,7 +164,6 @@ def _read_rows(path: Path) -> pd.DataFrame:
             io.BytesIO(data),
             comment="#",
             on_bad_lines="skip",
-            float_precision="round_trip",
             encoding_errors="replace",
             low_memory=False,
         )

@@ -1,6 +1,9 @@
+import logging
+
 import pytest
 
 from acquisition import Campaign, Plan
+from acquisition.cli import main
 from tests.acquisition.nights import Night
 
 
@@ -20,3 +23,20 @@ def night(simulated_station, tmp_path_factory):
         return Night(Campaign(plan, bench, folder, **{"extract": False, "report": False} | options))
 
     return prepare
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Run the command line in this process, and insist on its exit status."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(logging.getLogger("acquisition.campaign"), "disabled", False)
+
+    def run(*arguments, expect=0):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        output = capsys.readouterr()
+        assert (ending.value.code or 0) == expect, output.err
+        return output
+
+    return run

@@ -123,10 +123,10 @@ def test_a_frozen_sensor_is_noticed_before_the_stage_runs_far(night, sensor):
     assert not tonight.simulator.heater_on and tonight.simulator.audit.max_temperature_K < 400
 
 
-@pytest.mark.parametrize("kind", ["dead_sensor", "heater_dropout"])
-def test_a_passing_thermal_fault_skips_its_temperature_if_the_plan_says_so(night, kind):
+@pytest.mark.parametrize(("kind", "duration_s"), [("dead_sensor", 20), ("heater_dropout", None)])
+def test_a_passing_thermal_fault_skips_its_temperature_if_the_plan_says_so(night, kind, duration_s):
     tonight = night(plan(on_fault="skip", measurements=[SLOW_IV, CV]))
-    run = struck(tonight, 3, kind, duration_s=8).run()
+    run = struck(tonight, 3, kind, duration_s=duration_s).run()
     assert (run.state, run.reason) == ("finished", "2 of 4 sweeps were skipped.")
     assert [s.target_K for s in run.sweeps if s.state == "finished"] == [300, 300]
     assert tonight.simulator.heater_on and tonight.simulator.setpoint_K == 295

@@ -35,7 +35,7 @@ def test_an_edited_row_is_named(night, replayed_run):
     run = night(room_plan(measurements=[IV])).run()
     path = run.sweep_path(run.sweeps[0])
     path.write_text(path.read_text().replace(",0.5,", ",0.55,"))
-    with pytest.raises(ReplayError, match="0001_iv.csv, row 15"):
+    with pytest.raises(ReplayError, match=r"0001_iv.csv, row 15"):
         replayed_run(run)
 
 
@@ -46,7 +46,7 @@ def test_a_record_that_is_cut_short_or_missing_is_named(night, replayed_run):
     with pytest.raises(ReplayError, match="the record has ended"):
         replayed_run(run)
     record.unlink()
-    with pytest.raises(InputError, match="001.jsonl: missing"):
+    with pytest.raises(InputError, match=r"001.jsonl: missing"):
         replayed_run(run)
 
 
