@@ -38,7 +38,7 @@ def _verdicts(sweeps: Sequence[Numbered]) -> Iterator[str]:
             (entry, cause)
             for entry in sweeps
             if entry.result.status == verdict
-            for cause in getattr(entry.result, "doubts", ()) or entry.result.notes[:1]
+            for cause in entry.result.doubts or entry.result.notes[:1]
         )
     ]
     # Causes that the same sweeps share make one line.

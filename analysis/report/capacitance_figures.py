@@ -11,25 +11,15 @@ from analysis.report.plot import Plot, Trace
 from analysis.results import SweepResult
 
 
-def _intercept_V(result: SweepResult) -> float | None:
-    """Where 1/C² reaches zero, in measured volts, unless that would dwarf the sweep."""
-    found, curve = result.best["intercept_V"], result.best.curves["mott_schottky"]
-    if found is None:
-        return None
-    at_V = (result.polarity or 1) * found.value
-    return at_V if np.abs(curve.x - at_V).min() < 2 * np.ptp(curve.x) else None
-
-
 def _to_intercept(trace: Trace, result: SweepResult) -> Trace:
-    at_V = _intercept_V(result)
-    if at_V is None or trace.model is None:
+    """Carry the fit on to where 1/C² is zero, unless that would dwarf the sweep."""
+    found = result.best["intercept_V"]
+    if found is None or trace.model is None:
         return trace
-    # Beyond its intercept the line has no meaning, and short of it it needs no more points.
-    inside = trace.model if trace.used is None else np.where(trace.used, trace.model, np.nan)
-    farthest = np.nanargmax(inside)
-    line = inside[farthest] * (trace.x - at_V) / (trace.x[farthest] - at_V)
-    trace = replace(trace, model=np.where(line >= 0, line, np.nan))
-    return trace.with_model_at(np.array([at_V]), np.zeros(1))
+    at_V = (result.polarity or 1) * found.value
+    if np.abs(trace.x - at_V).min() > 2 * np.ptp(trace.x):
+        return trace
+    return trace.with_model_at(at_V, 0.0)
 
 
 _CAPACITANCE = Overlay(
@@ -40,12 +30,13 @@ _CAPACITANCE = Overlay(
     "meter gave them.",
     retouch=with_excluded,
 )
-_MOTT_SCHOTTKY = Overlay(
+mott_schottky = Overlay(
     "best",
     "mott_schottky",
     "Mott–Schottky plot",
     "The slope of 1/C² gives the doping, and a junction's intercept its built-in voltage.",
-    retouch=_to_intercept,
+    {"reference_y": 0},
+    _to_intercept,
 )
 profile = Overlay(
     "profile",
@@ -94,12 +85,3 @@ def against_voltage(sweeps: Sequence[Numbered]) -> Plot | None:
         regions={name: (a, b) for name, (a, b) in entry.result.best.details["regions_V"].items()},
         marks={"flat band": flat_band.value} if flat_band else {},
     )
-
-
-def mott_schottky(sweeps: Sequence[Numbered]) -> Plot | None:
-    plot = _MOTT_SCHOTTKY(sweeps)
-    shown, _ = chosen(_MOTT_SCHOTTKY.having(sweeps))
-    intercepts = [at_V for entry in shown if (at_V := _intercept_V(entry.result)) is not None]
-    if plot is None or not intercepts:
-        return plot
-    return replace(plot, in_view=tuple((at_V, 0.0) for at_V in intercepts), reference_y=0)

@@ -52,7 +52,7 @@ def refused(kind: str, sweeps: Sequence[Numbered]) -> Plot | None:
         caption=paragraph("The readings as measured, with no fit.", left_out, remarks(shown)),
         x_label=x_label,
         y_label=axis_label(y_label, shown),
-        traces=identified([as_measured(entry.result) for entry in shown], shown),
+        traces=identified([as_measured(entry.result) for entry in shown], shown, sweeps),
         log_x=kind == "cf",
         log_y=kind == "iv",
     )

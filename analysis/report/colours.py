@@ -41,8 +41,13 @@ def distinct_colour(index: int) -> str:
 
 
 def tint(colour: str) -> str:
-    """A paler shade of ``#rrggbb``."""
+    """A paler tint of ``#rrggbb``."""
     return _hex(0.72 * level + 0.28 * 255 for level in bytes.fromhex(colour[1:]))
+
+
+def shade(colour: str) -> str:
+    """A darker shade of ``#rrggbb``."""
+    return _hex(0.55 * level for level in bytes.fromhex(colour[1:]))
 
 
 def _hex(levels: Iterable[float]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -31,9 +32,11 @@ _REACH = 100.0
 def _readings_and_fit(trace: Trace, result: SweepResult) -> Trace:
     offset = result.best["offset_A"]
     floor_A = max(abs(offset.value) if offset else 0.0, result.best.details.get("noise_floor_A", 0))
-    if trace.model is not None:
+    if trace.model is not None and np.isfinite(trace.model).any():
         # Where the diode's current cancels the offset, |I| has a cusp that is no physics.
-        trace = replace(trace, model=np.where(trace.model > 2 * floor_A, trace.model, np.nan))
+        forward_V = trace.x * (result.polarity or 1)
+        clear = (trace.model > 2 * floor_A) & (forward_V >= forward_V[np.nanargmin(trace.model)])
+        trace = replace(trace, model=np.where(clear, trace.model, np.nan))
     return with_excluded(trace, result)
 
 
@@ -53,7 +56,7 @@ def _to_zero_current(trace: Trace, _: SweepResult) -> Trace:
         return trace
     ends = [trace.x.argmin(), trace.x.argmax()]
     (low, high), (first, last) = trace.x[ends], trace.model[ends]
-    return trace.with_model_at(np.zeros(1), np.array([first - low * (last - first) / (high - low)]))
+    return trace.with_model_at(0.0, first - low * (last - first) / (high - low))
 
 
 def _forward(overlay: Overlay, sweeps: Sequence[Numbered]) -> Plot | None:
@@ -78,7 +81,7 @@ _FORWARD = Overlay(
     "Forward branch",
     "The best fit of I = Is [exp((V − I Rs)/nkT) − 1], with any offset, shunt or second diode "
     "that the data call for.",
-    {"log_y": True},
+    {"log_y": True, "frame_used": True},
     _forward_only,
 )
 _RESIDUALS = Overlay(
@@ -89,12 +92,13 @@ _RESIDUALS = Overlay(
     {"frame_used": True, "reference_y": 0},
     _in_forward_volts,
 )
-standard = Overlay(
+_STANDARD = Overlay(
     "standard",
     "line",
     "Standard method",
     "A straight line through ln I: its slope gives n, and its intercept Is.",
     {"frame_used": True},
+    _in_forward_volts,
 )
 cheung_slope = Overlay(
     "cheung",
@@ -110,12 +114,13 @@ cheung_h = Overlay(
     "H = V − nkT ln(I/AA*T²) = nφ + I Rs, for the readings inside the window.",
     retouch=_to_zero_current,
 )
-norde = Overlay(
+_NORDE = Overlay(
     "norde",
     "f",
     "Norde's function",
     "The minimum of F = V/γ − kT ln(I/AA*T²) gives φ and Rs; γ is the first whole number above n.",
     {"frame_used": True},
+    _in_forward_volts,
 )
 local_ideality = Overlay(
     "local_ideality",
@@ -132,7 +137,7 @@ interface_states = Overlay(
     "upper limit.",
     {"frame_used": True, "least_y_span": 0.3},
 )
-reverse_fits = Overlay(
+_REVERSE = Overlay(
     "reverse",
     "fit",
     "Reverse leakage",
@@ -142,17 +147,30 @@ reverse_fits = Overlay(
 )
 
 
-def forward_branch(sweeps: Sequence[Numbered]) -> Plot | None:
-    return _forward(_FORWARD, sweeps)
+forward_branch = partial(_forward, _FORWARD)
+residuals = partial(_forward, _RESIDUALS)
+standard = partial(_forward, _STANDARD)
+norde = partial(_forward, _NORDE)
 
 
-def residuals(sweeps: Sequence[Numbered]) -> Plot | None:
-    return _forward(_RESIDUALS, sweeps)
+def close_up(sweeps: Sequence[Numbered]) -> Plot | None:
+    """The fit from close by, unless the whole curve shows the same."""
+    for entry in _FORWARD.having(sweeps):
+        low, high = entry.result.best.window_V or (0.0, 0.0)
+        measured_V = entry.result.best.curves["fit"].x
+        if high - low < 0.8 * (np.nanmax(measured_V) - np.nanmin(measured_V)):
+            return forward_branch(sweeps)
+    return None
+
+
+def reverse_fits(sweeps: Sequence[Numbered]) -> Plot | None:
+    """For a single sweep, the figure of the models says it all."""
+    return _REVERSE(sweeps) if len(_REVERSE.having(sweeps)) > 1 else None
 
 
 def reverse_models(sweeps: Sequence[Numbered]) -> Plot | None:
     """Every model over the reverse branch of one sweep."""
-    having = reverse_fits.having(sweeps)
+    having = _REVERSE.having(sweeps)
     if not having:
         return None
     entry = typical(having)

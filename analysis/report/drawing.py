@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox, TransformedBbox
 
-from analysis.report.colours import NEUTRAL, temperature_colour, tint
+from analysis.report.colours import NEUTRAL, shade, temperature_colour, tint
 from analysis.report.legend import LEGEND_SIZE, draw_colour_bar, draw_legend, shortened
 from analysis.report.plot import Mask, Plot, Trace
 from analysis.report.scales import Scale, scales
@@ -31,8 +31,8 @@ _DASHES = (
 )
 _EXCLUDED: Style = {"marker": "x", "linestyle": "", "color": INK, "markersize": 3.0}
 _FIT: Style = {"color": INK, "linewidth": 0.65}
-_EXTRAPOLATED: Style = {"color": INK, "linewidth": 0.4, "linestyle": (0, (4, 4)), "alpha": 0.7}
-_SHADE = "#eef1f5"
+_EXTRAPOLATED: Style = {"linewidth": 0.45, "linestyle": (0, (4, 4))}
+_SHADE, _REGION_SHADE = "#eef1f5", "#faf4e6"
 
 
 def draw(plot: Plot) -> Sheet:
@@ -66,9 +66,9 @@ class _Axes:
         style = _style(trace, self.plot)
         if trace.style == "line":
             holds = np.ones(len(x), bool) if trace.used is None else trace.used
-            self._line(x, np.where(holds, y, np.nan), **style, zorder=3)
+            self._line(x, np.where(holds, y, np.nan), **style, zorder=1.1)
             if not holds.all():
-                self._line(x, y, **(style | {"alpha": 0.3}), zorder=2.5)
+                self._line(x, y, **(style | {"alpha": 0.3}), zorder=1)
             return
         excluded = np.zeros(len(x), bool) if trace.excluded is None else trace.excluded
         used = ~excluded if trace.used is None else trace.used & ~excluded
@@ -82,17 +82,17 @@ class _Axes:
         else:
             self._draw_coloured(x[used], y[used], trace.temperatures_K[used], style)
         if trace.model is not None:
-            self._draw_model(x, self._y(trace.model), used)
+            self._draw_model(x, self._y(trace.model), used, shade(trace.colour))
 
     def draw_guides(self) -> None:
         plot = self.plot
         if plot.window is not None:
-            self._shade(*self._x(np.array(plot.window)))
+            self._shade(_SHADE, *self._x(np.array(plot.window)))
             self.keys["window"] = {"color": _SHADE, "linewidth": 6, "solid_capstyle": "butt"}
         for index, (name, edges) in enumerate(plot.regions.items()):
             low, high = np.clip(self._x(np.sort(edges)), self._left, _RIGHT)
             if index % 2 == 0:
-                self._shade(low, high)
+                self._shade(_REGION_SHADE, low, high)
             if high - low > LEGEND_SIZE:
                 self._note((low + high) / 2 + 2, name)
         for name, value in plot.marks.items():
@@ -132,14 +132,15 @@ class _Axes:
         for side, marker in ((self._left, 1), (_RIGHT, 0)):
             self.sheet.line(np.full(len(y), side), y, marker=marker, **style)
 
-    def _draw_model(self, x: Array, model: Array, used: Mask) -> None:
-        order = np.argsort(x, kind="stable")
-        x, model, fitted = x[order], model[order], np.flatnonzero(used[order])
-        if not np.isfinite(model).any():
+    def _draw_model(self, x: Array, model: Array, used: Mask, colour: str) -> None:
+        order = np.flatnonzero(np.isfinite(x) & np.isfinite(model))
+        if not order.size:
             return
+        order = order[np.argsort(x[order], kind="stable")]
+        x, model, fitted = x[order], model[order], np.flatnonzero(used[order])
         inside = slice(fitted[0], fitted[-1] + 1) if fitted.size else slice(0, 0)
-        self._line(x, model, **_EXTRAPOLATED, zorder=2.5)
-        self._line(x[inside], model[inside], **_FIT, zorder=3)
+        self._line(x, model, **(_EXTRAPOLATED | {"color": colour}), zorder=2.5)
+        self._line(x[inside], model[inside], **(_FIT | {"color": colour}), zorder=3)
         self.keys["fit"] = _FIT
 
     def _draw_error_bars(self, trace: Trace, x: Array) -> None:
@@ -167,13 +168,16 @@ class _Axes:
     def _line(self, x: Any, y: Any, **style: Any) -> None:
         self.sheet.line(x, y, **style).set_clip_box(self._clip)
 
-    def _shade(self, start: float, end: float) -> None:
+    def _shade(self, colour: str, start: float, end: float) -> None:
         band = Rectangle((start, _BOTTOM), end - start, _TOP - _BOTTOM, linewidth=0, zorder=0)
-        band.set(facecolor=_SHADE, transform=self.sheet.points, clip_box=self._clip)
+        band.set(facecolor=colour, transform=self.sheet.points, clip_box=self._clip)
         self.sheet.figure.add_artist(band)
 
     def _note(self, x: float, text: str) -> None:
-        y = (_TOP + _BOTTOM) / 2
+        """Write upwards, at the height that is furthest from the readings there."""
+        near = [self._y(t.y[np.abs(self._x(t.x) - x) < LEGEND_SIZE]) for t in self.plot.traces]
+        taken = np.nan_to_num(np.concatenate([[-1e4], *near]), nan=-1e4)
+        y = max((_TOP - 28, _BOTTOM + 28), key=lambda height: np.abs(taken - height).min())
         self.sheet.text(x, y, text, LEGEND_SIZE, rotation=90, ha="center", color="#5b616b")
 
     def _x(self, values: Array) -> Array:

@@ -9,6 +9,7 @@ from analysis.report.rounding import format_temperature
 from analysis.results import Fit, Results, SweepResult
 
 ROOM_K = 300.0
+_FEWEST_IN_SERIES = 3
 _NO_FIT = Fit()
 
 
@@ -69,6 +70,17 @@ def by_kind(sweeps: Iterable[Numbered]) -> dict[str, list[Numbered]]:
         for entry in group:
             kinds[entry.kind].append(entry)
     return {kind: group for kind, group in kinds.items() if group}
+
+
+def is_series(sweeps: Iterable[Numbered]) -> bool:
+    """Whether the usable ones of these sweeps have enough temperatures to show a trend."""
+    kelvins = {round(e.temperature_K) for e in sweeps if e.temperature_K and e.is_usable}
+    return len(kelvins) >= _FEWEST_IN_SERIES
+
+
+def is_named(entry: Numbered) -> bool:
+    """Whether anything says which diode the sweep is of."""
+    return bool(entry.result.sample.name or entry.result.sweep.diode)
 
 
 def series_by_diode(results: Results) -> Mapping[str, Mapping[str, Fit]]:

@@ -69,7 +69,7 @@ class Overlay:
             caption=paragraph(self.caption, _windows(fits), left_out, remarks(shown)),
             x_label=axis_label(x_label, shown),
             y_label=axis_label(y_label, shown),
-            traces=identified(traces, shown),
+            traces=identified(traces, shown, sweeps),
             window=fits[0].window_V if len(fits) == 1 and x_label == VOLTAGE else None,
         )
         return replace(plot, **self.style)
@@ -87,25 +87,29 @@ def chosen(sweeps: Sequence[Numbered], most: int = MOST_CURVES) -> tuple[list[Nu
     return list(sweeps), ""
 
 
-def identified(traces: Sequence[Trace], sweeps: Sequence[Numbered]) -> list[Trace]:
-    """Give each sweep's trace its label, colour and marker."""
+def identified(
+    traces: Sequence[Trace], sweeps: Sequence[Numbered], among: Sequence[Numbered]
+) -> list[Trace]:
+    """Give each sweep's trace its label, and the colour and marker that it has in every figure."""
+    kin = [entry for entry in among if entry.result.sweep.kind == sweeps[0].result.sweep.kind]
+    kin = kin if len(kin) <= MOST_CURVES else list(sweeps)
     temperatures = [format_temperature(entry.temperature_K) for entry in sweeps]
-    one_source = len({entry.result.sweep.source for entry in sweeps}) == 1
-    warmed = [text for text, entry in zip(temperatures, sweeps, strict=True) if entry.temperature_K]
+    one_source = len({entry.result.sweep.source for entry in kin}) == 1
+    warmed = [format_temperature(entry.temperature_K) for entry in kin if entry.temperature_K]
     # Sweeps at one temperature would all have one colour.
     by_temperature = len(set(warmed)) > 1 or len(warmed) == 1
-    is_series = by_temperature and len(warmed) == len(sweeps)
+    is_series = by_temperature and len(warmed) == len(kin)
     named = []
-    for index, (trace, entry) in enumerate(zip(traces, sweeps, strict=True)):
-        label, sweep = temperatures[index], entry.result.sweep
+    for trace, entry, label in zip(traces, sweeps, temperatures, strict=True):
+        place, sweep = kin.index(entry), entry.result.sweep
+        has_colour = by_temperature and entry.temperature_K
         if not is_series:
             name = sweep.label if one_source and sweep.label else entry.name
-            label = f"{name}, {label}" if by_temperature and entry.temperature_K else name
-        elif temperatures.count(label) > 1:
+            label = f"{name}, {label}" if has_colour else name
+        elif warmed.count(label) > 1:
             label += f" (sweep {entry.number})"
-        has_colour = by_temperature and entry.temperature_K
-        colour = temperature_colour(entry.temperature_K) if has_colour else distinct_colour(index)
-        named.append(replace(trace, label=label, colour=colour, variant=index).thinned())
+        colour = temperature_colour(entry.temperature_K) if has_colour else distinct_colour(place)
+        named.append(replace(trace, label=label, colour=colour, variant=place).thinned())
     return named
 
 

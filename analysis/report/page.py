@@ -18,11 +18,19 @@ from scipy import constants
 from analysis.report import tables
 from analysis.report.colours import COLDEST_K, HOTTEST_K, temperature_colour
 from analysis.report.figures import omission
-from analysis.report.groups import Numbered, by_diode, numbered, series_by_diode, temperature_range
+from analysis.report.groups import (
+    Numbered,
+    by_diode,
+    is_named,
+    is_series,
+    numbered,
+    series_by_diode,
+    temperature_range,
+)
 from analysis.report.names import joined, method_name, quantity
 from analysis.report.rounding import format_number, format_temperature
 from analysis.report.summary import all_findings
-from analysis.results import Results
+from analysis.results import Fit, Results
 from analysis.sample import Sample
 
 _VALUE_GAPS = re.compile(
@@ -54,7 +62,6 @@ def page(
     """Yield the page piece by piece."""
     sweeps = numbered(results)
     listed, listed_caption = tables.subset(sweeps, most=1000)
-    diode_count = len(by_diode(sweeps))
     return _template().generate(
         title=title or _title(sweeps),
         subtitle=subtitle,
@@ -65,12 +72,15 @@ def page(
         attention=attention,
         sweeps=listed,
         sweeps_caption=listed_caption,
-        several_diodes=diode_count > 1,
-        omission=omission(diode_count, is_live=not with_files),
+        several_diodes=len(by_diode(sweeps)) > 1,
+        omission=omission(results, is_live=not with_files),
+        names_needed=_names_needed(sweeps),
         has_temperatures=any(entry.temperature_K for entry in sweeps),
         scale_K=np.linspace(COLDEST_K, HOTTEST_K, 11).tolist(),
         best_tables=list(tables.best_tables(sweeps)),
-        series=series_by_diode(results),
+        series={
+            diode: fits for diode, fits in series_by_diode(results).items() if _has_values(fits)
+        },
         diode_table=tables.diodes_side_by_side(results.comparison),
         comparison={k: fit for k, fit in results.comparison.items() if "diode" not in fit.details},
         sections=sections,
@@ -99,6 +109,17 @@ def _template() -> jinja2.Template:
         method_name=method_name,
     )
     return environment.get_template("report.html")
+
+
+def _has_values(fits: Mapping[str, Fit]) -> bool:
+    return any(any(fit.values.values()) for fit in fits.values())
+
+
+def _names_needed(sweeps: Sequence[Numbered]) -> bool:
+    """Whether the tables need the files' names, as diode and temperature do not tell sweeps apart."""
+    unnamed = [entry for entry in sweeps if not is_named(entry)]
+    has_temperatures = all(entry.temperature_K for entry in unnamed)
+    return len(unnamed) > 1 and not (has_temperatures and is_series(unnamed))
 
 
 def _unbroken(text: str) -> str:

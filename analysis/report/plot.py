@@ -52,15 +52,14 @@ class Trace:
         }
         return replace(self, **arrays)
 
-    def with_model_at(self, x: Array, model: Array) -> "Trace":
-        """Carry the model on to places where there is no reading."""
+    def with_model_at(self, x: float, model: float) -> "Trace":
+        """Carry the model on to a place with no reading, such as an intercept."""
         added = {
-            name: np.r_[value, np.full(len(x), False if value.dtype == bool else np.nan)]
+            name: np.r_[value, False if value.dtype == bool else np.nan]
             for name, value in vars(self).items()
             if isinstance(value, np.ndarray)
         }
-        count = len(self.x)
-        added["x"][count:], added["model"][count:] = x, model
+        added["x"][-1], added["model"][-1] = x, model
         return replace(self, **added)
 
     def thinned(self) -> "Trace":
@@ -94,7 +93,7 @@ class Plot:
     frame_points : bool
         Fit the axes to the points alone, where lines may lie decades away.
     in_view : tuple of (float, float)
-        Further places that the axes must reach, such as an intercept.
+        Further places that the axes must reach.
     least_y_span : float
         As a share of the values, so that a constant's last digits do not look like a trend.
     """

@@ -1,6 +1,7 @@
 """The range, ticks and label of an axis, in plain Unicode, which draws far faster than mathtext."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def scales(plot: Plot) -> tuple[Scale, Scale]:
     """Choose both axes of a plot."""
     framed = [t for t in plot.traces if t.style == "points" or not plot.frame_points]
     x, y = _framed(plot, [trace.select(plot.drawable(trace)) for trace in framed])
-    for at_x, at_y in plot.in_view:
+    for at_x, at_y in (*plot.in_view, *_intercepts(plot)):
         x, y = np.append(x, at_x), np.append(y, at_y)
     if plot.reference_y is not None:
         y = np.append(y, plot.reference_y)
@@ -46,6 +47,13 @@ def scales(plot: Plot) -> tuple[Scale, Scale]:
         ticks = {float(index): name for index, name in enumerate(plot.categories)}
         return Scale(plot.x_label, (-0.5, len(ticks) - 0.5), ticks, []), y_scale
     return (_logarithmic if plot.log_x else _linear)(plot.x_label, x, _LEAST_X_SPAN), y_scale
+
+
+def _intercepts(plot: Plot) -> Iterator[tuple[float, float]]:
+    for trace in plot.traces:
+        if trace.model is not None:
+            beyond = plot.drawable(trace, trace.model) & np.isnan(trace.y)
+            yield from zip(trace.x[beyond], trace.model[beyond], strict=True)
 
 
 def _framed(plot: Plot, traces: list[Trace]) -> tuple[Array, Array]:
@@ -60,7 +68,8 @@ def _framed(plot: Plot, traces: list[Trace]) -> tuple[Array, Array]:
         return _around_used(sound, x, y)
     spread = (y.max() * 1e3, y.min() / 1e3) if plot.log_y else (y.max(), y.min())
     near = everything[(everything <= spread[0]) & (everything >= spread[1])]
-    bars = [_error_ends(t, y) for t in sound if t.y_error is not None and not plot.log_y]
+    bars = [_error_ends(t, y) for t in sound if t.y_error is not None]
+    bars = [ends[ends > y.min() / 2] for ends in bars] if plot.log_y else bars
     return x, np.concatenate([near, *bars])
 
 
@@ -108,7 +117,7 @@ def _linear(label: str, values: Array, least_span: float) -> Scale:
 
 def _with_factor(label: str, exponent: int) -> tuple[str, int]:
     """Move a large or small power of ten from the ticks into the label's unit."""
-    if -2 <= exponent <= 3:
+    if (-1 if label.endswith("(A)") else -2) <= exponent <= 3:
         return label, 0
     name, bracket, unit = label.rpartition(" (")
     if not (bracket and unit.endswith(")")):

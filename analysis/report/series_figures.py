@@ -15,6 +15,7 @@ from analysis.report.rounding import format_number
 from analysis.results import Curve, Fit
 
 _NO_FIT = Fit()
+_OWN_ERROR = "barrier_fit_stderr_eV"
 _TEMPERATURE = "Temperature (K)"
 
 
@@ -128,15 +129,15 @@ def barrier_against_ideality(fits: Mapping[str, Fit], sweeps: Sequence[Numbered]
     plot = _BY_IDEALITY(fits, sweeps)
     if plot is None or (even := fits[_BY_IDEALITY.fit]["barrier_eV"]) is None:
         return plot
-    trace = plot.traces[0].with_model_at(np.ones(1), np.array([even.value]))
-    return replace(plot, traces=[trace], in_view=((1.0, even.value),))
+    trace = plot.traces[0].with_model_at(1.0, even.value)
+    return replace(plot, traces=[trace])
 
 
 def barriers(fits: Mapping[str, Fit], sweeps: Sequence[Numbered]) -> Plot | None:
     """The barrier from I-V, from C-V and at flat band."""
     curves = {
         "I-V": fits.get("trends", _NO_FIT).curves.get("barrier_eV"),
-        "C-V": _from_sweeps([entry for entry in sweeps if entry.kind == "C-V"], "barrier_eV"),
+        "C-V": _from_capacitance(sweeps),
         "Flat band": fits.get("flat_band_barrier", _NO_FIT).curves.get("barrier"),
     }
     traces = [
@@ -155,11 +156,12 @@ def barriers(fits: Mapping[str, Fit], sweeps: Sequence[Numbered]) -> Plot | None
     )
 
 
-def _from_sweeps(sweeps: Sequence[Numbered], key: str) -> Curve | None:
+def _from_capacitance(sweeps: Sequence[Numbered]) -> Curve | None:
     rows = [
-        (entry.temperature_K, found.value, found.stderr)
-        for entry in sweeps
-        if entry.is_usable and entry.temperature_K and (found := entry.result.best[key])
+        (e.temperature_K, found.value, e.result.best.details.get(_OWN_ERROR, found.stderr))
+        for e in sweeps
+        if e.kind == "C-V" and e.is_usable and e.temperature_K
+        if (found := e.result.best["barrier_eV"])
     ]
     if not rows:
         return None

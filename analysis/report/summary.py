@@ -6,7 +6,16 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from analysis.physics import thermal_energy_eV
 from analysis.report import series_findings, sweep_findings
-from analysis.report.groups import Numbered, by_diode, by_kind, numbered, series_by_diode, typical
+from analysis.report.groups import (
+    Numbered,
+    by_diode,
+    by_kind,
+    is_named,
+    is_series,
+    numbered,
+    series_by_diode,
+    typical,
+)
 from analysis.report.names import joined, one_line, quantity
 from analysis.report.phrases import Finding, paragraph, value_of
 from analysis.report.rounding import format_temperature
@@ -14,7 +23,6 @@ from analysis.results import Fit, Results, SweepResult
 
 _MOST_LISTED = 10
 _MOST_DIODES = 6
-_FEWEST_IN_SERIES = 3
 _MOST_LACKS = 5
 _LACK = re.compile(r"\bneeds (a|an|the|its) ")
 
@@ -70,7 +78,7 @@ def _one_diode(
     has_series = False
     for group in by_kind(sweeps).values():
         warmed = [entry for entry in group if entry.temperature_K]
-        if len({round(entry.temperature_K or 0) for entry in warmed}) >= _FEWEST_IN_SERIES:
+        if is_series(warmed):
             has_series, headline = True, typical(warmed)
             yield sweep_findings.about_sweep(headline, _topic(headline))
             yield sweep_findings.across_temperature(warmed)
@@ -83,8 +91,7 @@ def _one_diode(
             yield from _listed(group)
     yield from series_findings.about_series(series)
     sources = {entry.result.sweep.source for entry in sweeps if entry.temperature_K}
-    is_named = sweeps[0].result.sample.name or sweeps[0].result.sweep.diode
-    if has_series and len(sources) > 1 and not is_named:
+    if has_series and len(sources) > 1 and not is_named(sweeps[0]):
         yield Finding("Assumed", f"The {len(sources)} files with a temperature are of one diode.")
 
 

@@ -82,10 +82,12 @@ def other_values(sweeps: Sequence[Numbered]) -> Iterator[Table]:
             # A rival's Is is only its barrier in another form.
             stated += ["saturation_current_A"] if "barrier_eV" in stated else []
             keys = [key for key in _known_keys(e.fit(method) for e in group) if key not in stated]
+            own = [key for key in keys if key.startswith("rhoderick")]
+            keys = [key for key in keys if key not in own]
             parts = [
                 keys[i : i + _MOST_VALUE_COLUMNS] for i in range(0, len(keys), _MOST_VALUE_COLUMNS)
             ]
-            for index, part in enumerate(parts):
+            for index, part in enumerate(filter(None, [*parts, own])):
                 having = [e for e in group if any(e.fit(method)[key] for key in part)]
                 title = f"{method_name(method)} ({kind})" + ", continued" * bool(index)
                 yield _table(title, having, method, part)
@@ -189,10 +191,15 @@ def _table(title: str, sweeps: Sequence[Numbered], method: str, keys: Sequence[s
     rows = [
         [Cell(format_quantity(key, fit[key])) for key in keys]
         + [Cell(_fact(fit.details.get(key))) for key in facts]
-        + [Cell(format_window(fit.window_V))] * has_window
+        + [Cell(format_window(_window_of(fit, keys)))] * has_window
         for fit in fits
     ]
     return Table(title, headings, list(zip(shown, rows, strict=True)), caption)
+
+
+def _window_of(fit: Fit, keys: Sequence[str]) -> tuple[float, float] | None:
+    is_rhoderick = all(key.startswith("rhoderick") for key in keys)
+    return fit.details.get("rhoderick_window_V") if is_rhoderick else fit.window_V
 
 
 def _fact(fact: str | float | None) -> str:
