@@ -12,7 +12,10 @@ from procedures.columns import Row
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """``fraction`` is of the whole campaign; the temperatures are None where unknown."""
+    """``fraction`` is of the whole campaign; the temperatures are None where unknown.
+
+    ``question`` is what the operator is asked to do, for as long as the run waits for that.
+    """
 
     activity: str
     sweeps_done: int
@@ -23,6 +26,7 @@ class Progress:
     temperature_K: float | None = None
     target_K: float | None = None
     paused: bool = False
+    question: str = ""
 
 
 @dataclass(frozen=True, slots=True)

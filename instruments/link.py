@@ -211,12 +211,12 @@ class Link(VISAAdapter):
             raise LinkError(f"{self.label}: the link is closed; reconnect first")
 
     def _passed(self, action: Action, text: str) -> None:
+        self._record(action, text, None)  # first, since a recorded run's clock moves with it
         if self.settings.pacing:
             # A serial write returns at once, while its characters are still on their way.
             queued = len(text) + 2 if self.is_serial and action == "write" else 0
             sending_s = queued * _BITS_A_CHARACTER / self.settings.baud_rate
             self._quiet_until_s = self.clock.monotonic() + sending_s + self.settings.pacing
-        self._record(action, text, None)
 
     def _failed(self, action: Action, text: str, error: Exception) -> LinkError:
         timed_out = getattr(error, "error_code", None) == constants.StatusCode.error_timeout

@@ -1,13 +1,18 @@
 """The order in which a plan is measured on a station, and how long that takes."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 from acquisition.config.measurements import METER_OF, ROUTE_NAMES, AnySweep, Route
-from acquisition.config.plan import Plan
 from acquisition.config.station import Station
 from instruments.spec import Role
+
+if TYPE_CHECKING:  # the guard starts a second sooner without it
+    from acquisition.config.plan import Plan
 
 ROOM_TEMPERATURE_K = 295.0
 _SETTLING_S = 240.0

@@ -7,6 +7,8 @@ sample:
   material: GaN             # gives A*, the permittivity and the effective mass
   type: n
   diameter: 0.6 mm          # or area: 2.83e-3 cm^2
+  area_uncertainty: 3e-5 cm^2     # standard errors, carried into the results
+  temperature_uncertainty: 0.2 K
 
 # Without `temperatures`, it measures once, at the present temperature.
 temperatures: [80, 125, 150, 200, 250, 300, 350, 400, 453]    # or {start: 80, stop: 450, step: 10}

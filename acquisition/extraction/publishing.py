@@ -9,6 +9,7 @@ from analysis import Results
 from analysis.report import write_report, write_results
 
 _MOST_ATTENTION_LINES = 50
+_SIMULATED = "Simulated: these are not measurements of a real diode"
 _UNIT = "{vendor} {model}, serial {serial}, firmware {firmware}"
 
 
@@ -23,6 +24,7 @@ def publish(
             results,
             folder,
             title=run.plan.sample.name,
+            subtitle=_SIMULATED if run.is_simulated else "",
             provenance=_provenance(run),
             attention=_attention(run, is_final),
             temperature_log=None if log.empty else log,
@@ -52,8 +54,6 @@ def _provenance(run: Run) -> dict[str, str]:
     facts = {"Run": run.folder.resolve().name, "Started": clock_time(history.header["time"])}
     if history.ending:
         facts[history.ending["outcome"].capitalize()] = clock_time(history.ending["time"])
-    if run.is_simulated:
-        facts["Station"] = "Simulated: these are not measurements of a real diode"
     for role, unit in history.identities.items():
         facts[f"Instrument ({role})"] = _UNIT.format_map(unit)
     return facts | {"Measured with": f"schottkylab {history.header.get('version')}"}

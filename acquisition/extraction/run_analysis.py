@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from acquisition.storage.journal import SweepRecord
-from acquisition.storage.run import Run
+from acquisition.storage.run import SWEEPS, Run
 from analysis import Analysis, Fit, Results, Sample, Sweep, SweepResult, provisional_fit
-from analysis.readers import load_window
+from analysis.errors import InputError
+from analysis.readers.windows import SIDE_SUFFIX, Window, load_window
 from procedures import columns
 
 _NOT_IN_SERIES = {
@@ -46,14 +48,27 @@ class RunAnalysis:
             for diode, described in run.plan.samples().items()
         }
         self._analysis = Analysis()
-        self._seen: set[str] = set()
+        self._seen: dict[str, tuple[SweepRecord, Window | None]] = {}
 
     def sample(self, record: SweepRecord) -> Sample:
         return self._samples.get(record.diode) or self.run.plan.sample.to_sample()
 
-    def update(self) -> list[SweepResult]:
-        """Fit the sweeps that have ended since the last call, and return their results."""
-        return [self._analysis.add(sweep, sample) for sweep, sample in self.fresh_sweeps()]
+    def update(self, most: int | None = None) -> list[SweepResult]:
+        """Fit the sweeps that have ended, or got another window, since the last call.
+
+        With ``most``, the rest wait for the next call.
+        """
+        fitted = [self._analysis.add(*pair) for pair in islice(self.fresh_sweeps(), most)]
+        with_window = self.run.folder.glob(f"{SWEEPS}/*{SIDE_SUFFIX}")
+        names = {path.name.removesuffix(SIDE_SUFFIX) for path in with_window}
+        names |= {name for name, (_, window_V) in self._seen.items() if window_V}
+        for name in sorted(names & self._seen.keys()):
+            record, window_V = self._seen[name]
+            if self._window(record)[0] != window_V:
+                sweep = self.sweep(record)
+                self._seen[name] = record, sweep.window_V
+                fitted.append(self._analysis.replace(sweep, self.sample(record)))
+        return fitted
 
     def fresh_sweeps(self) -> Iterator[tuple[Sweep, Sample]]:
         history = self.run.history
@@ -62,8 +77,9 @@ class RunAnalysis:
             fresh = [replace(r, state="partial") if r.state == "open" else r for r in fresh]
         for record in fresh:
             if record.state != "open":
-                self._seen.add(record.file)
-                if len(sweep := self.sweep(record)) or record.state == "finished":
+                sweep = self.sweep(record)
+                self._seen[record.file] = record, sweep.window_V
+                if len(sweep) or record.state == "finished":
                     yield sweep, self.sample(record)
 
     def results(self) -> Results:
@@ -87,6 +103,7 @@ class RunAnalysis:
         if not len(measured_K):
             notes = ["A sweep of this run, with no measured temperature."]
             notes += [f"Taken to be at {self._ambient_K:g} K."] if self._ambient_K else []
+        window_V, window_notes = self._window(record)
         left_out = [_NOT_IN_SERIES[record.state]] if record.state in _NOT_IN_SERIES else []
         return Sweep(
             source=record.file,
@@ -99,12 +116,18 @@ class RunAnalysis:
             temperature_stderr_K=float(np.std(measured_K)) if len(measured_K) else 0.0,
             compliance_A=record.compliance_A,
             diode=record.diode,
-            window_V=self._window_V or load_window(self.run.sweep_path(record), ""),
-            notes=tuple(notes),
+            window_V=window_V,
+            notes=(*notes, *window_notes),
             doubts=(*record.doubts, *left_out),
             in_series=record.state == "finished",
             **arrays,
         )
+
+    def _window(self, record: SweepRecord) -> tuple[Window | None, list[str]]:
+        try:
+            return self._window_V or load_window(self.run.sweep_path(record), ""), []
+        except InputError as error:
+            return None, [str(error)]
 
 
 def _interned(status: object) -> str:

@@ -21,11 +21,12 @@ class ProgressMeter:
         self._done_before = done_before
         self._timetable = Timetable(plan, steps)
         self._index = 0
-        self._activity = "Starting"
+        self._activity, self._question = "Starting", ""
         self._told_s = -math.inf
         self._step_began_s = self._active_s = 0.0
         self._sweep_fraction: float | None = None
         self.temperature_K = math.nan
+        supervisor.on_pause = lambda has_flipped: self.tell(force=has_flipped)
 
     def start_from(self, temperature_K: float) -> None:
         self._timetable = Timetable(self._plan, self._steps, temperature_K)
@@ -38,8 +39,8 @@ class ProgressMeter:
         self._active_s += self._supervisor.clock.monotonic() - self._step_began_s
         self.begin_step(self._index + 1)
 
-    def doing(self, activity: str) -> None:
-        self._activity = activity
+    def doing(self, activity: str, question: str = "") -> None:
+        self._activity, self._question = activity, question
         self.tell(force=True)
 
     def swept(self, fraction: float) -> None:
@@ -66,6 +67,7 @@ class ProgressMeter:
                 temperature_K=None if math.isnan(self.temperature_K) else self.temperature_K,
                 target_K=None if is_over else self._steps[self._index].target_K,
                 paused=self._supervisor.is_paused(),
+                question=self._question,
             )
         )
 

@@ -56,7 +56,7 @@ class Router:
         message = f"The outputs are off. Please {cabling_instruction(cabling)}."
         answers = supervisor.look().answers  # an earlier key press answers nothing
         supervisor.journal.add("note", message=message)
-        self._progress.doing(f"Waiting for someone to {cabling_instruction(cabling)}")
+        self._progress.doing(f"Waiting for someone to {cabling_instruction(cabling)}", message)
         if not self._hands(cabling):
             supervisor.emit(OperatorNeeded(message))
         patience_s = self._plan.operator_timeout
@@ -65,6 +65,7 @@ class Router:
             if supervisor.clock.monotonic() > end_s:
                 raise StopRequested(f"Nobody moved the cables in {format_duration(patience_s)}.")
             idle()
+        self._progress.doing("Going on")
 
     def close_route(self, cabling: Cabling) -> None:
         if "switch" in self._rack:

@@ -38,6 +38,7 @@ class RunSupervisor(Supervisor):
         self.tape, self.journal, self.emit = tape, journal, emit
         self.requests = Requests()
         self.is_ending = False
+        self.on_pause: Callable[[bool], None] = lambda has_flipped: None
         self._terms, self._source = terms, source
         self._deadline_s = (
             (terms.finish_by - terms.start).total_seconds() if terms.finish_by else math.inf
@@ -47,7 +48,9 @@ class RunSupervisor(Supervisor):
         return round(self._terms.offset_s + self.tape.monotonic(), 3)
 
     def look(self) -> Requests:
-        self.requests = self.tape.observe(self._source)
+        was_paused, self.requests = self.requests.paused, self.tape.observe(self._source)
+        if was_paused or self.requests.paused:
+            self.on_pause(was_paused != self.requests.paused)
         return self.requests
 
     def checkpoint(self) -> None:

@@ -1,11 +1,12 @@
 """Brings a station to its end state: bias off, switch open, cryostat as the plan says."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from acquisition.config.plan import Plan
 from acquisition.config.station import Station
 from acquisition.rack import Rack
 from instruments import Cryostat, InstrumentError, LinkError, Status
@@ -13,6 +14,9 @@ from instruments.spec import Role
 from procedures.errors import FaultError, StopRequested
 from procedures.supervisor import Supervisor, back_off
 from procedures.thermal_watch import HEALTH_PERIOD_S, ThermalWatch
+
+if TYPE_CHECKING:  # the guard starts a second sooner without it
+    from acquisition.config.plan import Plan
 
 _METERS: tuple[Role, ...] = ("smu", "lcr")
 # The ammeter's zero check and the relays would interrupt a current, so they come after the bias.
@@ -36,7 +40,7 @@ class EndState:
     limit_K: float = 0.0
 
     @classmethod
-    def of(cls, plan: Plan, station: Station) -> "EndState":
+    def of(cls, plan: Plan, station: Station) -> EndState:
         if station.cryostat is None or (plan.finish is None and not plan.temperatures):
             return cls("leave")
         if plan.finish is None:

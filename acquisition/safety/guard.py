@@ -1,5 +1,7 @@
 """The run's side of the guard, a process that makes the station safe if the run cannot."""
 
+from __future__ import annotations
+
 import json
 import os
 import threading
@@ -8,14 +10,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from acquisition.child import close_pipes, start_child
-from acquisition.config.plan import Plan
 from acquisition.config.station import Station
 from acquisition.config.steps import roles_needed
 from acquisition.safety.end_state import EndState
 from instruments import InstrumentError, find_driver
 from instruments.spec import Role
+
+if TYPE_CHECKING:  # the guard starts a second sooner without it
+    from acquisition.config.plan import Plan
 
 READY = b"ready\n"
 BEAT, HEATER_OFF, RELEASE, TAKE_OVER = b"beat\n", b"heater off\n", b"release\n", b"take over\n"

@@ -11,7 +11,6 @@ from acquisition.storage.run import TRAFFIC
 from instruments.clock import Clock
 
 REQUEST = "request"
-_ROUNDING_S = 2e-6  # recorded times are rounded, and a pause must never fall short for that
 
 
 class Requests(NamedTuple):
@@ -57,7 +56,7 @@ class Tape:
 
     def sleep(self, seconds: float) -> None:
         if seconds > 0:
-            self._clock.sleep(seconds + _ROUNDING_S)
+            self._clock.sleep(seconds)
             self._time_s = round(self._time_s + seconds, 6)
             self._on_activity()
 

@@ -18,6 +18,7 @@ from acquisition import (
     analyze_run,
 )
 from analysis import InputError
+from analysis.readers import save_window
 from instruments import InstrumentError
 from procedures import CVProcedure, IVProcedure
 from tests.acquisition.nights import (
@@ -101,6 +102,16 @@ def test_online_extraction_streams_fits_and_agrees_with_analyze(night):
     measured_K = run.read(run.sweeps[0])["Temperature (K)"].mean()
     assert run.table()["temperature_K"][0] == pytest.approx(measured_K, abs=1e-4)
     assert abs(measured_K - 280) > 1e-3
+
+
+def test_a_window_saved_during_the_run_reaches_its_results(night):
+    tonight = night(room_plan(), extract=True)
+    path = tonight.campaign.folder / "sweeps" / "0001_iv.csv"
+    run = tonight.at_row(IV_POINTS + 1, lambda: save_window(path, "", (0.2, 0.5))).run()
+    assert run.results()["sweeps"][0]["best"]["window_V"] == pytest.approx([0.2, 0.5], abs=0.06)
+    assert run.results() == json.loads(json.dumps(analyze_run(run).to_dict()))
+    path.with_name("0001_iv.csv.window.json").write_text("{")
+    assert "Delete this file" in analyze_run(run).sweeps[0].sweep.notes[-1]
 
 
 def test_a_failing_extraction_leaves_the_measurement_alone(night, monkeypatch):
