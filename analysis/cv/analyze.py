@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.constants import Constants, resolve
 from analysis.cv.cleaning import Cleaned, clean
-from analysis.cv.correction import describe_correction
+from analysis.cv.correction import describe_correction, warn_of_loading
 from analysis.cv.junction import Junction, corrected_junction
 from analysis.cv.mis import mis, nominal_kT
 from analysis.cv.mis_fit import shows_accumulation
@@ -111,6 +111,8 @@ def _fit(
         if oxide and depleted.sum() >= FEWEST_POINTS:
             methods["profile"] = doping_profile(junction.take(depleted), constants, oxide.value)
     else:
+        if not sweep.per_area:
+            warn_of_loading(cleaned.mean, junction, loss, record)
         junction = _without_conduction(junction, cleaned, record)
         _blame_conduction(sweep, junction, record)
         best = mott_schottky(junction, constants, structure, sweep.window_V, record)

@@ -10,6 +10,8 @@ from analysis.iv.cleaning import Record
 from analysis.results import Fit
 
 _TROUBLING = 0.02
+_NOTICEABLE_V, _TROUBLING_V = 0.02, 0.1
+_METER_OHM = 100.0
 
 
 def describe_correction(mean: Readings, junction: Junction, loss: Loss, record: Record) -> Fit:
@@ -43,6 +45,20 @@ def describe_correction(mean: Readings, junction: Junction, loss: Loss, record: 
             )
         },
     )
+
+
+def warn_of_loading(mean: Readings, junction: Junction, loss: Loss, record: Record) -> None:
+    """Leakage also drops bias inside the meter, where no correction from the data can reach."""
+    susceptance = mean.omega[junction.place] * junction.capacitance
+    leakage = np.maximum(junction.dissipation - loss.loss_angle, 0.0) * susceptance
+    steps = np.diff(np.minimum(junction.voltage, 0.0))
+    lost_V = _METER_OHM * float(steps @ np.sqrt(leakage[1:] * leakage[:-1]))
+    if lost_V > _NOTICEABLE_V:
+        (record.doubts if lost_V > _TROUBLING_V else record.notes).append(
+            f"The junction leaks so much that a meter's own output resistance, often "
+            f"{_METER_OHM:g} Ω, keeps roughly {lost_V:.1g} V of the reverse bias from it. That is "
+            "not corrected: it raises the doping and shifts the intercept."
+        )
 
 
 def _assumption(mean: Readings, loss: Loss, factor: float) -> str:

@@ -64,11 +64,10 @@ class LeakageSearch:
     def misfit(self, level: int, series: float) -> float:
         return robust_sigma(self._fit(level, series)[0])
 
-    def steady_share(self, level: int, series: float) -> float:
-        """How much of the junction's loss is leakage, and not a constant loss angle."""
-        parts = self._fit(level, series)[1]
-        leakage = float(np.median(parts[:, 1:].sum(axis=1)))
-        return leakage / max(leakage + float(np.median(parts[:, 0])), 1e-30)
+    def loss_angle(self, level: int, series: float) -> float:
+        """The junction's constant G/ωC: loss that, unlike leakage, carries no direct current."""
+        part = self._fit(level, series)[1][0, 0]
+        return float(part * self._size[0] / -self._impedance.imag[0])
 
     def plausible(self, level: int, series: float) -> tuple[float, float]:
         """One standard error either side: half way to where the fit is two errors worse."""

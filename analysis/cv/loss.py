@@ -24,7 +24,7 @@ _SIGNIFICANT = 4.0
 # A difference of χ² worth three standard errors.
 _CLEARLY = 9.0
 # The junction's own G/ωC.
-_LEAKY, _CONDUCTING = 0.02, 0.05
+_LEAKY, _CONDUCTING, _SWAMPED = 0.02, 0.05, 1.0
 _CLEAR_OF_CONDUCTION_V = 0.15
 
 
@@ -32,15 +32,15 @@ class Loss(NamedTuple):
     """What the loss was put down to: "series", "leakage", "both", "none" or "unknown".
 
     ``misfit`` is the loss angle that the circuit leaves unexplained. ``rivals`` are the series
-    resistances one standard error either side. ``steady`` is the share of the junction's
-    conductance that also flows at DC.
+    resistances one standard error either side. The junction's G/ωC beyond ``loss_angle`` is
+    taken to flow at DC too.
     """
 
     kind: str
     resistance: Estimate
     misfit: float = 0.0
     rivals: tuple[float, ...] = ()
-    steady: float = 0.0
+    loss_angle: float = np.inf
 
 
 class Corrected(NamedTuple):
@@ -62,7 +62,10 @@ def correct(readings: Readings, loss: Loss, series_ohm: float) -> Corrected:
         junction = 1 / (1j * (1 / readings.admittance).imag)
     gain = np.abs(junction) ** 2 / np.abs(readings.admittance) / junction.imag
     # Leakage drops part of the bias across Rs: dVj/dV = 1/(1 + G Rs).
-    divider = loss.steady * series_ohm * np.maximum(junction.real, 0.0)
+    leakage = np.maximum(junction.real - loss.loss_angle * junction.imag, 0.0)
+    # Leakage grows towards the ends of a sweep. A peak in between is the traps'.
+    floors = np.minimum.accumulate(leakage), np.minimum.accumulate(leakage[::-1])[::-1]
+    divider = series_ohm * np.maximum(*floors)
     lost = divider / (1 + divider)
     drop = np.r_[0.0, np.cumsum(np.diff(voltage) * (lost[1:] + lost[:-1]) / 2)]
     nearest = int(np.argmin(np.abs(voltage)))
@@ -99,6 +102,9 @@ def _short_of_conduction(readings: Readings) -> Readings:
     conducts = np.logical_or.accumulate(
         forward & (own > _CONDUCTING + own[~forward].max(initial=0))
     )
+    dissipation = impedance.real / -impedance.imag
+    swamped = dissipation > max(_SWAMPED, 5 * np.median(dissipation))
+    conducts |= np.logical_and.accumulate((swamped | conducts)[::-1])[::-1]
     return readings.take(~conducts) if (~conducts).sum() >= 2 * FEWEST_POINTS else readings
 
 
@@ -112,7 +118,7 @@ def _fit_both(readings: Readings, noise: float, ceiling: float) -> Loss:
     is_seen = series > 2.5 * max(series - search.plausible(level, series)[0], least)
     is_leaky = _is_leaky(readings, series)
     low, high = search.plausible(level + (is_leaky or not level), series)
-    steady = search.steady_share(level, series) if explained else 0.0
+    angle = search.loss_angle(level, series) if explained else np.inf
     if not explained:
         low, high = min(low, 0.75 * series), max(high, min(series + ceiling / 4, ceiling))
     elif level == FULLEST or (level and is_leaky):
@@ -121,10 +127,10 @@ def _fit_both(readings: Readings, noise: float, ceiling: float) -> Loss:
         straightest = search.minimum(bow)
         if bow(straightest) < min(bow(series) - _CLEARLY, 3 * readings.size):
             low, high = min(low, straightest), max(high, straightest)
-            series, steady = straightest, 1.0
+            series, angle = straightest, 0.0
             is_seen = bow(0.0) > bow(series) + _CLEARLY
     resistance = Estimate(series, max(series - low, high - series, least))
-    return Loss("both" if is_seen else "leakage", resistance, misfit, (low, high), steady)
+    return Loss("both" if is_seen else "leakage", resistance, misfit, (low, high), angle)
 
 
 def _is_leaky(readings: Readings, series_ohm: float) -> bool:
@@ -134,7 +140,7 @@ def _is_leaky(readings: Readings, series_ohm: float) -> bool:
 
 def _bow(readings: Readings, noise: float, series_ohm: float) -> float:
     """χ² of a line through 1/C² at reverse bias, with this series resistance taken out."""
-    loss = Loss("both", Estimate(series_ohm, 0.0), steady=1.0)
+    loss = Loss("both", Estimate(series_ohm, 0.0), loss_angle=0.0)
     voltage, capacitance, _, gain = correct(readings, loss, series_ohm)
     reverse = readings.voltage < -_CLEAR_OF_CONDUCTION_V
     if reverse.sum() < 2 * FEWEST_POINTS:

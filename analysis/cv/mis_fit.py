@@ -17,7 +17,7 @@ _KNOWN_OXIDE = 0.05
 
 
 class MisFit(NamedTuple):
-    """``misfit`` is that of the best model curve, beyond the noise; ``follows`` says it is small."""
+    """``misfit`` is the best model curve's, beyond the noise; ``follows`` says it is small."""
 
     parameters: MisParameters
     misfit: float

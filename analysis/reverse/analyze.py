@@ -11,7 +11,13 @@ from analysis.iv.points import Refusal
 from analysis.results import Curve, Estimate, Fit, SweepResult
 from analysis.reverse import other_paths
 from analysis.reverse.branch import Branch, reverse_branch
-from analysis.reverse.emission import EMISSION_NEEDS, Contact, contact_of, emission_trials
+from analysis.reverse.emission import (
+    EMISSION_NEEDS,
+    Contact,
+    apparent_doping,
+    contact_of,
+    emission_trials,
+)
 from analysis.reverse.trial import Trial
 
 _LABELS = ("Reverse bias (V)", "|Current| (A)")
@@ -67,6 +73,16 @@ def _compare(
     shaped = [key for key in ranked if trials[key].holds(branch) and trials[key].has_shape(branch)]
     barrier = _barrier(trials, named, shaped)
     notes = _verdict(trials, named, shaped, branch, is_complete=is_pn or contact is not None)
+    if (
+        forward
+        and not (named or shaped)
+        and (apparent := apparent_doping(branch, forward, constants))
+    ):
+        notes.append(
+            f"It has the shape of {apparent[1].mechanism} at a doping near {apparent[0]:.1e} cm⁻³ "
+            f"and a barrier of {apparent[1].values['barrier_eV'].value:.2f} eV. If the doping is "
+            "lower than that, the field is crowded at edges or defects."
+        )
     if not is_pn and (barrier is None or contact is None):
         notes.append(_why_no_barrier(contact, doping, constants))
     inside = -(result.polarity or 1) * branch.applied_V[branch.window]

@@ -14,6 +14,8 @@ _MOST_POINTS = 40
 _ABOVE_FLOOR = 5.0
 # The lowest biases are left out: few models hold there, and any shunt shows most.
 _LOW_SHARE = 0.25
+# Over less of the sweep than this, every model has the right shape.
+_LEAST_SPAN = 0.3
 # Breakdown steepens ln I by this factor, and by at least this much a point.
 _STEEPER, _LEAST_JUMP = 4.0, 0.3
 
@@ -43,15 +45,19 @@ def reverse_branch(result: SweepResult) -> Branch | None:
     clear = (current > _ABOVE_FLOOR * floor) & (bias > ZERO_V)
     # A few readings stand out of the noise by chance: the clear part must run on to the end.
     clear &= np.cumsum(clear[::-1])[::-1] > 0.8 * np.arange(len(clear), 0, -1)
-    if clear.sum() < FEWEST_POINTS:
+    reach = applied[-1] - _LEAST_SPAN * np.ptp(applied)
+    if clear.sum() < FEWEST_POINTS or applied[clear][0] > reach:
         raise Refusal(
-            f"The reverse current is lost in the noise, below about {_ABOVE_FLOOR * floor:.1g} A."
+            f"The reverse current is all or mostly lost in the noise, below {_ABOVE_FLOOR * floor:.1g} A."
         )
     bias, current, applied = bias[clear], current[clear], applied[clear]
     sound = ~_breakdown(applied, current)
     window = sound & (bias >= min(_LOW_SHARE * bias[sound].max(), bias[sound][-FEWEST_POINTS]))
     noise = np.hypot(floor / current, best.details.get("relative_noise", 0.0))
     onset = None if sound.all() else float(applied[sound][-1])
+    # A sharp breakdown may lie within the last group of readings, whose median hides it.
+    if onset is None and np.all(points.current[-2:] > _STEEPER * current[-1]):
+        onset = float(points.voltage[points.current < _STEEPER * current[-1]].max(initial=0.0))
     return Branch(bias, current, noise, applied, window, onset)
 
 

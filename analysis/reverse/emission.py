@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from analysis import physics
 from analysis.constants import Constants
@@ -25,6 +26,8 @@ EMISSION_NEEDS = {
 _AGREEING_EV, _AGREEING_KT = 0.04, 1.5
 _BARRIERS_EV = (0.05, 5.0)
 _MOST_STEPS = 12
+# In ln I. A flatter current says nothing about tunnelling.
+_LEAST_RISE = 1.5
 
 
 class Contact(NamedTuple):
@@ -133,6 +136,27 @@ def emission_trials(
             valid_V=(low, high),
         )
     return trials
+
+
+def apparent_doping(
+    branch: Branch, forward: Estimate, constants: Constants
+) -> tuple[float, Trial] | None:
+    """The doping at which thermionic-field emission has the data's shape, if there is one."""
+
+    def unevenness(decade: float) -> float:
+        contact = contact_of(constants, 10**decade)
+        model = contact.thermionic_field(branch.bias, forward.value) if contact else np.nan
+        return float(np.nan_to_num(np.std(np.log(branch.current / model)[branch.window]), nan=1e3))
+
+    decades = np.arange(15.0, 19.6, 0.25)
+    nearest = min(decades, key=unevenness)
+    doping = 10 ** minimize_scalar(unevenness, bounds=(nearest - 0.25, nearest + 0.25)).x
+    contact = contact_of(constants, doping)
+    if contact is None:
+        return None
+    trial = emission_trials(branch, contact, forward, constants)["tsu_esaki"]
+    is_steep = np.ptp(np.log(branch.current[branch.window])) > _LEAST_RISE
+    return (float(doping), trial) if is_steep and trial.values and trial.has_shape(branch) else None
 
 
 def _objection(gap_eV: float) -> str:

@@ -29,7 +29,7 @@ def test_the_loss_is_put_down_to_its_cause(series, shunt, assumed, sign):
     applied = sign * REVERSE_V * (1 + series * shunt)
     result = analyze_cv(measured(applied, depletion_F(REVERSE_V), series, shunt), SAMPLE)
     correction = result.methods["series_correction"]
-    assert (result.status, result.polarity) == ("ok", sign)
+    assert (result.status, result.polarity) == ("ok" if shunt < 2e-4 else "doubtful", sign)
     assert correction.details["assumed"] == assumed
     assert correction.notes[0] in result.notes
     found = correction["series_resistance_ohm"]
@@ -48,6 +48,10 @@ def test_a_constant_loss_angle_is_not_taken_for_series_resistance():
     result = analyze_cv(measured(REVERSE_V, depletion_F(REVERSE_V) * (1 - 0.1j), 100), SAMPLE)
     assert result.methods["series_correction"]["series_resistance_ohm"].value == approx(100, 0.02)
     assert result.best["built_in_V"].value == approx(0.8, abs=1e-3)
+
+
+def test_leakage_that_would_load_the_meters_bias_source_is_pointed_out():
+    assert "roughly 0.6 V" in analyze_cv(diode(leakage=1e-3), SAMPLE).doubts[0]
 
 
 def test_an_uncorrectable_series_resistance_is_doubted():
@@ -78,7 +82,7 @@ def simulated(preset, temperature, voltage, with_loss=True):
 @pytest.mark.parametrize("preset", ["GaN", "SiC", "PtSi", "GaAs", "pn"])
 def test_each_simulated_junction_gives_back_its_parameters(preset, temperature):
     result, truth = simulated(preset, temperature, np.linspace(0, -5, 51))
-    assert result.status == "ok"
+    assert all("output resistance" in doubt for doubt in result.doubts)
     assert result.best["doping_cm3"].value == approx(truth["doping_cm3"], rel=5e-3)
     assert result.best["built_in_V"].value == approx(truth["built_in_V"], abs=0.01)
 

@@ -40,7 +40,7 @@ def test_a_capacitor_is_recognised_and_fitted(inversion, sign):
 
 
 def test_what_follows_from_the_fit():
-    """By hand, for p-Si of 3e16 cm⁻³ under aluminium: L_D = 23.6 nm, φF = 0.389 V, φms = −0.72 V."""
+    """By hand, for Al on p-Si of 3e16 cm⁻³: L_D = 23.6 nm, φF = 0.389 V, φms = −0.72 V."""
     area = devices.AREA_CM2 * np.sqrt(9.5 / 11.7)
     sample = Sample(material="Si", area_cm2=area, metal="Al", insulator_permittivity=7.8)
     best = analyze_cv(capacitor(sign=-1, inversion="high"), sample).best
@@ -64,7 +64,10 @@ def test_a_leaky_oxide_is_not_taken_for_series_resistance():
     leakage = 1e-5 * np.exp(GATE_V / 1.2)
     applied = GATE_V + 200 * 1.2 * (leakage - 1e-5)
     sweep = replace(capacitor(series=200, leakage=leakage), voltage_V=applied)
-    assert_right(analyze_cv(sweep, SAMPLE).best)
+    result = analyze_cv(sweep, SAMPLE)
+    assert result.methods["series_correction"]["series_resistance_ohm"].value == approx(200, 0.01)
+    oxide = result.best["oxide_capacitance_F"]
+    assert abs(oxide.value - 4e-10) < 1.96 * oxide.stderr < 0.02 * 4e-10
 
 
 def test_a_loss_peak_is_not_taken_for_series_resistance():

@@ -145,7 +145,7 @@ def test_the_right_shape_with_too_low_a_barrier_is_not_accepted():
 
 
 def test_a_current_of_no_known_shape_is_said_to_be_so():
-    fit = analyze_reverse(analysed(lambda bias: 1e-16 * bias**5), DOPING)
+    fit = analyze_reverse(analysed(lambda bias: 1e-9 * (2 + np.sin(bias / 12))), DOPING)
     assert fit.notes[0] == "No model accounts for the reverse current."
     assert fit["barrier_eV"] is None
     assert fit.curves["fit"].model is None
@@ -173,8 +173,17 @@ def test_what_is_missing_is_named():
     assert analyze_reverse(analysed(thermionic_field, reach=1e-4), DOPING) is None
 
 
-@pytest.mark.parametrize("name", ["schottky-jvt.xlsx", "gan-ivt-extract.csv", "iccap-iv.mdm"])
-def test_measured_sweeps_get_a_verdict_or_none(reference, name):
-    for sweep in read_file(reference / "measured" / name)[:3]:
-        fit = analyze_reverse(analyze_iv(sweep, Sample(material="GaN", area_cm2=1e-3)), 5e16)
-        assert fit is None or (fit.notes and json.dumps(fit.to_dict(), allow_nan=False))
+def test_a_crowded_field_shows_as_a_higher_apparent_doping():
+    fit = analyze_reverse(analysed(lambda bias: thermionic_field(bias, e00=2 * E00)), DOPING)
+    assert fit.details["mechanism"] is None
+    assert "a doping near 3.2e+16" in fit.notes[1]
+
+
+def test_a_measured_diode_leaks_as_tunnelling_through_its_forward_barrier_would(reference):
+    """The file states no doping, so the slope gives one; the size then gives the barrier."""
+    sweep = read_file(reference / "measured" / "schottky-jvt.xlsx")[5]
+    result = analyze_iv(sweep, Sample(material="Ga2O3"))
+    note = analyze_reverse(result, None).notes[1]
+    fit = analyze_reverse(result, float(note.split("near ")[1].split()[0]))
+    assert fit.details["mechanism"] == "thermionic-field emission"
+    assert fit["barrier_eV"].value == approx(result.best["barrier_eV"].value, abs=0.05)
