@@ -79,7 +79,7 @@ _FORWARD = Overlay(
     "best",
     "fit",
     "Forward branch",
-    "The best fit of I = Is [exp((V − I Rs)/nkT) − 1], with any offset, shunt or second diode "
+    "The best fit of a diode with series resistance, and any offset, shunt or second diode "
     "that the data call for.",
     {"log_y": True, "frame_used": True},
     _forward_only,

@@ -66,7 +66,7 @@ class Overlay:
         y_label = " or ".join(dict.fromkeys(curve.y_label for curve in curves))
         plot = Plot(
             title=self.title,
-            caption=paragraph(self.caption, _windows(fits), left_out, remarks(shown)),
+            caption=paragraph(self.caption, _windows(fits, shown), left_out, remarks(shown)),
             x_label=axis_label(x_label, shown),
             y_label=axis_label(y_label, shown),
             traces=identified(traces, shown, sweeps),
@@ -183,11 +183,11 @@ def with_excluded(trace: Trace, result: SweepResult) -> Trace:
     )
 
 
-def _windows(fits: Sequence[Fit]) -> str:
+def _windows(fits: Sequence[Fit], sweeps: Sequence[Numbered]) -> str:
     windows = [fit.window_V for fit in fits if fit.window_V]
     if not windows:
         return ""
-    if len(set(map(format_window, windows))) == 1:
-        return f"Window: {format_window(windows[0])}."
-    whole = (min(map(min, windows)), max(map(max, windows)))
-    return f"The windows lie within {format_window(whole)}."
+    whole = format_window((min(map(min, windows)), max(map(max, windows))))
+    whole += " as measured" * any(entry.result.polarity == -1 for entry in sweeps)
+    is_one = len(set(map(format_window, windows))) == 1
+    return f"Window: {whole}." if is_one else f"The windows lie within {whole}."

@@ -116,7 +116,7 @@ def _has_values(fits: Mapping[str, Fit]) -> bool:
 
 
 def _names_needed(sweeps: Sequence[Numbered]) -> bool:
-    """Whether the tables need the files' names, as diode and temperature do not tell sweeps apart."""
+    """Whether only their files' names tell the sweeps apart."""
     unnamed = [entry for entry in sweeps if not is_named(entry)]
     has_temperatures = all(entry.temperature_K for entry in unnamed)
     return len(unnamed) > 1 and not (has_temperatures and is_series(unnamed))

@@ -19,7 +19,15 @@ from analysis.results import Fit, Results
 
 MOST_ROWS = 50
 _MOST_VALUE_COLUMNS = 5
-_COMPARED = ("barrier_eV", "ideality", "series_resistance_ohm", "doping_cm3", "built_in_V")
+_COMPARED = (
+    "barrier_eV",
+    "ideality",
+    "nkT_eV",
+    "series_resistance_ohm",
+    "saturation_current_A",
+    "doping_cm3",
+    "built_in_V",
+)
 # These repeat the best fit, or belong to the method alone and are no rival to it.
 _SAME_AS_BEST = ("mott_schottky", "mis")
 _NO_RIVALS = ("reverse", "series_correction")
@@ -79,8 +87,6 @@ def other_values(sweeps: Sequence[Numbered]) -> Iterator[Table]:
         for method in _methods(group):
             stated = [key for key in _COMPARED if method in _rivals(group, key)]
             stated += _main_keys(group) if method == "best" else []
-            # A rival's Is is only its barrier in another form.
-            stated += ["saturation_current_A"] if "barrier_eV" in stated else []
             keys = [key for key in _known_keys(e.fit(method) for e in group) if key not in stated]
             own = [key for key in keys if key.startswith("rhoderick")]
             keys = [key for key in keys if key not in own]
@@ -231,7 +237,7 @@ def _windowed(fit: Fit, key: str) -> Cell:
     if fit[key] is None:
         return Cell(UNKNOWN)
     window = format_window(fit.window_V) if fit.window_V else ""
-    return Cell(format_estimate(fit[key]), window, fit.details.get("status") == "doubtful")
+    return Cell(format_quantity(key, fit[key]), window, fit.details.get("status") == "doubtful")
 
 
 def _range(values: set[float], unit: str) -> str:

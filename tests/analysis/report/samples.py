@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis import physics
+from analysis.report.figures import all_figures
 from analysis.sample import Sample
 from analysis.sweep import Sweep
 
@@ -41,3 +42,32 @@ def cv_sweep(temperature=300.0, **fields):
     capacitance *= np.random.default_rng(round(temperature)).normal(1, 2e-4, len(voltage))
     stated = {"source": f"cv_{temperature:g}K.csv", "temperature_K": temperature}
     return Sweep(kind="cv", voltage_V=voltage, capacitance_F=capacitance, **(stated | fields))
+
+
+def cf_sweep(temperature=300.0, capacitance=2e-10, resistance=300.0):
+    frequency = np.geomspace(1e3, 2e6, 30)
+    omega = 2 * np.pi * frequency
+    admittance = 1 / (resistance + 1 / (1e-7 + 1j * omega * capacitance))
+    noise = np.random.default_rng(0).normal(1, 2e-4, (2, len(frequency)))
+    return Sweep(
+        source="cf.csv",
+        kind="cf",
+        voltage_V=np.zeros(len(frequency)),
+        frequency_Hz=frequency,
+        capacitance_F=admittance.imag / omega * noise[0],
+        conductance_S=admittance.real * noise[1],
+        temperature_K=temperature,
+    )
+
+
+def resistor(**fields):
+    voltage = np.linspace(-1, 1, 21)
+    return Sweep(
+        kind="iv", voltage_V=voltage, current_A=voltage / 1e3, **({"source": "r.csv"} | fields)
+    )
+
+
+def plots(results, log=None, is_live=False):
+    """The figures that have something to show, by name, without drawing them."""
+    made = ((figure.name, figure.make()) for figure in all_figures(results, log, is_live=is_live))
+    return {name: plot for name, plot in made if plot and not plot.is_empty()}

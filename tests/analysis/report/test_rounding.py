@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.report import format_estimate, temperature_colour
+from analysis.report.rounding import format_quantity, format_temperature
 from analysis.results import Estimate
 
 FROM_UNICODE = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-")
@@ -51,3 +52,24 @@ def test_temperatures_have_colours_of_their_own():
     assert all(re.fullmatch("#[0-9a-f]{6}", colour) for colour in colours)
     assert temperature_colour(4) == temperature_colour(75)
     assert temperature_colour(math.nan) == temperature_colour(None)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "stderr", "unit", "text"),
+    [
+        ("saturation_current_A", 2e-26, 4e-26, "A", "2×10⁻²⁶ A within a factor of 7.4"),
+        ("saturation_current_A", 2e-9, 4e-10, "A", "(2.0 ± 0.4)×10⁻⁹ A"),
+        ("capacitance_F", 3.39e-10, 5e-13, "F", "339.0 ± 0.5 pF"),
+        ("corner_frequency_Hz", 1.07e7, 5e4, "Hz", "10.70 ± 0.05 MHz"),
+    ],
+)
+def test_quantities_are_written_as_is_usual_for_them(key, value, stderr, unit, text):
+    assert format_quantity(key, Estimate(value, stderr), unit) == text
+
+
+def test_25_degrees_celsius_are_not_rounded_to_298_point_1():
+    assert [format_temperature(t) for t in (298.15, 80.0647, 300.0184)] == [
+        "298.15 K",
+        "80.1 K",
+        "300 K",
+    ]
