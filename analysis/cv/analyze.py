@@ -116,6 +116,12 @@ def _fit(
         junction = _without_conduction(junction, cleaned, record)
         _blame_conduction(sweep, junction, record)
         best = mott_schottky(junction, constants, structure, sweep.window_V, record)
+        is_assumed = sample.doping_type is None and sample.effective_mass is None
+        if junction.polarity < 0 and is_assumed and best["barrier_eV"]:
+            record.notes.append(
+                "Forward bias is negative, as on p-type material, but the barrier was found with "
+                "the electrons' mass: state the type if it is p."
+            )
         methods = {"mott_schottky": replace(best, curves={})}
         methods["profile"] = doping_profile(junction, constants)
     methods["series_correction"] = describe_correction(cleaned.mean, junction, loss, record)

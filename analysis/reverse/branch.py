@@ -48,7 +48,8 @@ def reverse_branch(result: SweepResult) -> Branch | None:
     reach = applied[-1] - _LEAST_SPAN * np.ptp(applied)
     if clear.sum() < FEWEST_POINTS or applied[clear][0] > reach:
         raise Refusal(
-            f"The reverse current is all or mostly lost in the noise, below {_ABOVE_FLOOR * floor:.1g} A."
+            "The reverse current is all or mostly lost in the noise, below "
+            f"{_ABOVE_FLOOR * floor:.1g} A."
         )
     bias, current, applied = bias[clear], current[clear], applied[clear]
     sound = ~_breakdown(applied, current)

@@ -170,6 +170,18 @@ def test_fonash_undoes_the_published_interfacial_layer():
     assert fonash(analyze_cv(sweep, replace(sample, structure="pn")), 1.9e12) is None
 
 
+def test_the_type_is_asked_for_where_it_would_change_the_barrier():
+    sweep, sample = (
+        measured(-REVERSE_V, depletion_F(REVERSE_V)),
+        Sample(material="GaN", area_cm2=2.83e-3),
+    )
+    assumed, stated = analyze_cv(sweep, sample), analyze_cv(sweep, replace(sample, doping_type="p"))
+    assert "state the type" in " ".join(assumed.notes)
+    assert "state the type" not in " ".join(stated.notes)
+    rise = stated.best["barrier_eV"].value - assumed.best["barrier_eV"].value
+    assert rise == approx(1.5 * devices.thermal_V(300) * np.log(0.8 / 0.22))
+
+
 def test_a_provisional_fit_appears_once_there_are_enough_points():
     assert provisional_fit(diode(REVERSE_V[:4]), SAMPLE) is None
     assert provisional_fit(diode(REVERSE_V[:8]), SAMPLE)["doping_cm3"].value == approx(5e16, 0.01)
