@@ -1,0 +1,177 @@
+"""The chosen sweep's numbers, its verdict in words, and its fit window."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QFont, QFontMetrics
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QPlainTextEdit,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from acquisition.gui.snapshots import Entry
+from acquisition.gui.style import DOUBT, VERDICT_COLOURS, as_tooltip, button, label, row, set_flag
+from analysis.report import format_estimate
+from analysis.report.names import quantity
+from analysis.report.rounding import format_number
+from instruments.quantities import parse_quantity
+
+_HEADLINES = {
+    "iv": ("barrier_eV", "ideality", "series_resistance_ohm", "saturation_current_A"),
+    "cv": ("doping_cm3", "built_in_V", "barrier_eV"),
+    "mis": ("oxide_capacitance_F", "flat_band_V", "doping_cm3"),
+    "cf": ("capacitance_F", "series_resistance_ohm", "conductance_S"),
+}
+_SYMBOLS = {"capacitance_F": "C", "conductance_S": "G"}
+_POINT_SIZES = range(14, 6, -1)
+_ABOUT_ERRORS = (
+    "± one standard error. The uncertainties of the area, A* and the thermometer count only where "
+    "a plan states them."
+)
+_MOST_VALUES = max(map(len, _HEADLINES.values()))
+
+
+def headlines(entry: Entry) -> tuple[str, ...]:
+    """The keys of the values that matter most for this sweep."""
+    is_mis = entry.sweep.kind == "cv" and "oxide_capacitance_F" in entry.fit.values
+    return _HEADLINES["mis" if is_mis else entry.sweep.kind]
+
+
+def symbol(key: str) -> str:
+    return _SYMBOLS.get(key) or quantity(key).symbol
+
+
+class _Number(QLabel):
+    """As large as fits, to be read from the microscope, and never cut off."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("number")
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(2 * self.fontMetrics().height())
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        font = self.font()
+        font.setWeight(QFont.Weight.DemiBold)
+        for points in _POINT_SIZES:
+            font.setPointSize(points)
+            if QFontMetrics(font).horizontalAdvance(text) < self.width():
+                break
+        self.setFont(font)
+
+    def resizeEvent(self, event: object) -> None:
+        self.say(self.text())
+
+
+class Readout(QWidget):
+    """``chosen`` gives a fit window that was typed, or None for the automatic one."""
+
+    chosen = Signal(object)
+    refused = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._entry: Entry | None = None
+        self.heading, self.verdict = label("Fit", "heading"), label(style="heading")
+        self._rows = [(label(style="muted"), _Number()) for _ in range(_MOST_VALUES)]
+        self.numbers: dict[str, str] = {}
+        self.notes = QPlainTextEdit()
+        self.notes.setReadOnly(True)
+        self.notes.setFrameShape(QFrame.Shape.NoFrame)
+        self.notes.document().setDocumentMargin(0)
+        self.notes.setMinimumHeight(30)
+        self.window_note = label(style="muted")
+        self.edges = [QLineEdit(), QLineEdit()]
+        self.automatic = button("Automatic", "Forget your window, and let the fit choose.")
+        self.automatic.clicked.connect(lambda: self.chosen.emit(None))
+        for edge, name in zip(self.edges, ("Lower", "Upper"), strict=True):
+            edge.setAccessibleName(f"{name} edge of the fit window")
+            edge.editingFinished.connect(self._typed)
+        self._lay_out()
+        self._show()
+
+    def _lay_out(self) -> None:
+        grid = QGridLayout()
+        grid.setVerticalSpacing(0)
+        grid.setColumnStretch(1, 1)
+        grid.setColumnMinimumWidth(0, 26)
+        for line, (name, number) in enumerate(self._rows):
+            grid.addWidget(name, line, 0)
+            grid.addWidget(number, line, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(row(self.heading, None, self.verdict))
+        layout.addLayout(grid)
+        layout.addWidget(self.notes, 1)
+        layout.addWidget(self.window_note)
+        low, high = self.edges
+        layout.addLayout(row(low, label("to", "muted"), high, label("V", "muted"), self.automatic))
+
+    def show_entry(self, entry: Entry | None) -> None:
+        if entry is not self._entry:
+            self._entry = entry
+            self._show()
+
+    def _show(self) -> None:
+        entry = self._entry
+        is_provisional = entry is not None and entry.result is None
+        self.heading.setText("Provisional fit" if is_provisional else "Fit")
+        verdict = entry.verdict if entry else ""
+        self.verdict.setText(verdict)
+        self.verdict.setStyleSheet(f"color: {VERDICT_COLOURS.get(verdict, DOUBT)}")
+        keys = headlines(entry) if entry else _HEADLINES["iv"]
+        self.numbers = {
+            key: format_estimate(entry.fit[key] if entry else None, quantity(key).unit)
+            for key in keys
+        }
+        for key, (name, number) in zip((*keys, ""), self._rows, strict=False):
+            name.setText(key and symbol(key))
+            number.say(self.numbers.get(key, ""))
+            set_flag(number, "provisional", is_provisional or verdict in ("", "refused"))
+            for part in (name, number):
+                part.setToolTip(as_tooltip(key and f"{quantity(key).title} {_ABOUT_ERRORS}"))
+        if (notes := _notes(entry)) != self.notes.toPlainText():
+            self.notes.setPlainText(notes)
+        self._show_window(entry)
+
+    def _show_window(self, entry: Entry | None) -> None:
+        is_own = bool(entry and entry.sweep.window_V)
+        can_choose = bool(entry and entry.has_window)
+        window_V = entry and (entry.sweep.window_V or entry.fit.window_V)
+        note = ": your choice" if is_own else ": drag its edges, or type" if can_choose else ""
+        self.window_note.setText(f"Fit window{note}")
+        self.automatic.setEnabled(is_own)
+        for edge, value_V in zip(self.edges, window_V or (None, None), strict=True):
+            edge.setText("" if value_V is None else format_number(round(value_V, 4)))
+            edge.setEnabled(can_choose)
+
+    def _typed(self) -> None:
+        texts = [edge.text() for edge in self.edges]
+        if not (any(edge.isModified() for edge in self.edges) and all(texts)):
+            return
+        for edge in self.edges:
+            edge.setModified(False)
+        try:
+            low_V, high_V = sorted(parse_quantity(text, "V") for text in texts)
+            if low_V == high_V:
+                raise ValueError("give two different voltages")
+        except ValueError as error:
+            self.refused.emit(f"Fit window: {error}.")
+            self._show_window(self._entry)
+        else:
+            self.chosen.emit((low_V, high_V))
+
+
+def _notes(entry: Entry | None) -> str:
+    if entry is None:
+        return ""
+    if entry.result is None:
+        return "" if entry.provisional else "The numbers come once the points allow a fit."
+    return "\n\n".join(dict.fromkeys((*entry.result.notes, *entry.fit.notes)))
