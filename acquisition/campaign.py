@@ -218,6 +218,7 @@ class Campaign:
                 requests=lambda place, failure: controls.requests(failure),
                 emit=emit,
                 hands=self._move_simulated_cables,
+                is_durable=not bench.is_virtual,
                 guard=guard,
             )
             conduct(run, self._terms(run), surroundings)

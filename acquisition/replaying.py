@@ -32,10 +32,13 @@ def replay(
     run: Run | Path | str,
     out: Path | str,
     *,
+    extract: bool = True,
     report: bool = True,
     listener: Listener | None = None,
 ) -> Run:
     """Repeat a run in the new folder ``out``, on a virtual clock, and return the repeat.
+
+    ``extract`` and ``report`` are as for `Campaign`, and ``listener`` is called with every event.
 
     Raises
     ------
@@ -59,11 +62,13 @@ def replay(
     listeners = [listener] if listener else []
     broadcast = Broadcast(listeners, at_once=True)
     with running(repeat.folder):
-        listeners.append(extraction := InlineExtraction(repeat, broadcast.emit, report))
+        extraction = InlineExtraction(repeat, broadcast.emit, report)
+        listeners += [extraction] if extract else []
         for number, entries in enumerate(sessions, start=1):
             _replay_session(repeat, traffic_path(original.folder, number), entries, broadcast.emit)
         _compare_rows(original, repeat)
-        extraction.finish()
+        if extract:
+            extraction.finish()
     return repeat
 
 

@@ -34,6 +34,7 @@ def simulated_station() -> Iterator[Callable[..., Bench]]:
             bench = acquisition.simulated_bench(
                 _document(acquisition.Plan, plan), _document(acquisition.Station, station)
             )
+            assert bench.simulator
             stack.enter_context(bench.simulator)
             return bench
 
@@ -45,13 +46,14 @@ def simulated_run(
     simulated_station: Callable[..., Bench], tmp_path_factory: pytest.TempPathFactory
 ) -> Callable[..., Run]:
     """``simulated_run(plan, station=None)`` measures a plan, with results but no report."""
+    from acquisition.bench import Bench
 
     def measure(plan: AnyPlan, station: AnyStation | Bench | None = None, **options: Any) -> Run:
         loaded = _document(acquisition.Plan, plan)
-        is_bench = isinstance(station, acquisition.Bench)
-        bench = station if is_bench else simulated_station(loaded, station)
+        bench = station if isinstance(station, Bench) else simulated_station(loaded, station)
         folder = tmp_path_factory.mktemp("run")
-        return acquisition.Campaign(loaded, bench, folder, **{"report": False} | options).run()
+        options.setdefault("report", False)
+        return acquisition.Campaign(loaded, bench, folder, **options).run()
 
     return measure
 

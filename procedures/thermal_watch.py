@@ -16,6 +16,7 @@ _BAD_READINGS_IN_A_ROW = 3
 _PLAUSIBLE_K = (1.0, 1500.0)
 _FROZEN_WHILE_MOVED_K = 8.0
 _LOST_BY_K = 10.0
+_WARMEST_ROOM_K = 305.0
 
 
 class _Sensor:
@@ -155,6 +156,7 @@ class ThermalWatch:
         # A bad sensor also trips the heater: wait until the true cause is known.
         if self.target_K is None or math.isnan(self.sample_K + self.control_K):
             return
+        self._check_no_runaway(self.target_K)
         trouble = self.cryostat.heater_fault()
         if trouble and not self._restart_if_power_cycled():
             raise FaultError("heater", f"The heater dropped out: {trouble}")
@@ -169,6 +171,15 @@ class ThermalWatch:
         start_s, start_K = self._ramp_start
         moved_K = self._rate_K_min * (self._supervisor.clock.monotonic() - start_s) / 60
         return start_K + max(-moved_K, min(moved_K, self.target_K - start_K))
+
+    def _check_no_runaway(self, target_K: float) -> None:
+        """Only the heater can take the stage above the room, so do not wait for the limit."""
+        if self.control_K > max(self._ramp_start[1], target_K, _WARMEST_ROOM_K) + _LOST_BY_K:
+            raise FaultError(
+                "over_temperature",
+                f"Over-temperature: the stage is at {self.control_K:.1f} K although its target is "
+                f"{target_K:g} K. Check the heater and the PID settings.",
+            )
 
     def _check_not_lost(self, target_K: float) -> None:
         distance_K = abs(self.sample_K - target_K)

@@ -29,7 +29,7 @@ _SERIES_AGAINST_TRUTH = (
     ("gaussian", "sigma_eV", "sigma (eV)"),
     ("gaussian", "rho2", "rho2"),
     ("gaussian", "rho3_V", "rho3 (V)"),
-    ("modified_richardson", "richardson_A_cm2_K2", "A* (A/(cm² K²))"),
+    ("modified_richardson", "independent_richardson_A_cm2_K2", "A* (A/(cm² K²))"),
 )
 
 
@@ -89,9 +89,8 @@ def print_beside_truth(results: Results, sample: "SimulatedSample", show: Printe
     table = _table("over all temperatures", "extracted", "true")
     for fit, key, name in _SERIES_AGAINST_TRUTH:
         estimate: Estimate | None = results.series[fit][key] if fit in results.series else None
-        table.add_row(
-            *_alternating([name, format_estimate(estimate), f"{sample.truth(300)[key]:g}"])
-        )
+        truth = sample.truth(300)[key.removeprefix("independent_")]
+        table.add_row(*_alternating([name, format_estimate(estimate), f"{truth:g}"]))
     show(table)
 
 

@@ -28,7 +28,7 @@ _PROVISIONAL = (
     ("N", "doping_cm3", "cm⁻³"),
 )
 _GAUSSIAN = (("mean barrier", "mean_barrier_eV", "eV"), ("σ", "sigma_eV", "eV"))
-_RICHARDSON = (("A*", "richardson_A_cm2_K2", "A/(cm² K²)"),)
+_RICHARDSON = (("A*", "independent_richardson_A_cm2_K2", "A/(cm² K²)"),)
 _LOG_PERIOD_S = 60.0
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
+from acquisition.config.plan import Plan
 from acquisition.config.steps import Step
-from acquisition.rack import Rack
 from acquisition.running.progress import ProgressMeter
 from acquisition.running.router import Router
 from acquisition.running.supervisor import RunSupervisor
 from acquisition.running.sweeper import Sweeper
 from acquisition.running.thermostat import Thermostat
-from acquisition.storage.run import Run
 from procedures import FaultError
 
 _HEATER_OFF_FAULTS = ("heater", "sensor", "over_temperature")
@@ -18,25 +17,21 @@ _HEATER_OFF_FAULTS = ("heater", "sensor", "over_temperature")
 class Sequencer:
     def __init__(
         self,
-        run: Run,
-        rack: Rack,
+        plan: Plan,
         supervisor: RunSupervisor,
         progress: ProgressMeter,
         router: Router,
+        thermostat: Thermostat,
+        sweeper: Sweeper,
     ) -> None:
-        self._plan, self._supervisor = run.plan, supervisor
-        self._progress, self._router = progress, router
-        self._thermostat = Thermostat(run, rack, supervisor, progress)
-        self._sweeper = Sweeper(run, rack, supervisor, self._thermostat, progress)
-
-    def close(self) -> None:
-        self._thermostat.close()
+        self._plan, self._supervisor, self._progress = plan, supervisor, progress
+        self._router, self._thermostat, self._sweeper = router, thermostat, sweeper
 
     def measure(self, steps: Sequence[Step], on_heater_off: Callable[[bool], None]) -> int:
         """Return how many steps were skipped. Raises whatever ends the run.
 
         ``on_heater_off`` hears when the heater must stay off whatever the plan's end state, and
-        when that no longer holds.
+        when it has proved itself again.
         """
         skipped = 0
         lost_visit, cause = None, ""
@@ -45,6 +40,8 @@ class Sequencer:
             try:
                 if step.visit != lost_visit:
                     self._measure(step)
+                    if step.target_K:
+                        on_heater_off(False)
                     self._progress.end_step()
                     continue
             except FaultError as fault:
@@ -80,16 +77,15 @@ class Sequencer:
         self, fault: FaultError, step: Step, on_heater_off: Callable[[bool], None]
     ) -> None:
         needs_heater_off = fault.kind in _HEATER_OFF_FAULTS
-        if needs_heater_off:
+        # A stage that is too warm has lost its coolant, or its heater is stuck on.
+        if needs_heater_off or (fault.kind == "unreachable" and self._thermostat.is_too_warm):
             on_heater_off(True)
         if getattr(self._plan.on_fault, fault.kind) == "end":
             raise fault
         lost = step if fault.kind == "contact" or not step.target_K else f"{step.target_K:g} K"
         self._supervisor.report(f"Skipped {lost}. {fault}", attention=True)
-        if needs_heater_off:
-            if not self._thermostat.recover():
-                raise fault
-            on_heater_off(False)
-        elif fault.kind == "unreachable":
+        if needs_heater_off and not self._thermostat.recover():
+            raise fault
+        if fault.kind == "unreachable":
             self._thermostat.unsettle()
         self._disconnect()

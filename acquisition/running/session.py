@@ -14,7 +14,9 @@ from acquisition.running.progress import ProgressMeter
 from acquisition.running.router import Hands, Router
 from acquisition.running.sequencer import Sequencer
 from acquisition.running.supervisor import RunFailure, RunSupervisor
+from acquisition.running.sweeper import Sweeper
 from acquisition.running.terms import Terms
+from acquisition.running.thermostat import Thermostat
 from acquisition.safety.end_state import EndState, Safing
 from acquisition.safety.guard import RELEASE, TAKE_OVER, Guard
 from acquisition.storage.durable import AppendFile, Reserve
@@ -32,13 +34,17 @@ _RETRIES_BEFORE_HAND_OVER = 2
 
 @dataclass(frozen=True, kw_only=True)
 class Surroundings:
-    """All that a session touches outside its folder. A replay brings its own."""
+    """All that a session touches outside its folder. A replay brings its own.
+
+    Without ``is_durable``, which a virtual night has no need of, rows are not synced one by one.
+    """
 
     clock: Clock
     visa_library: Any
     requests: Callable[[tuple[int, int], str], Requests]
     emit: Callable[[Event], None]
     hands: Hands = lambda cabling: False
+    is_durable: bool = False
     guard: Guard | None = None
     journal_type: Callable[..., Journal] = Journal
 
@@ -86,6 +92,7 @@ class _Session:
     ) -> None:
         self._run, self._terms, self._supervisor, self._rack = run, terms, supervisor, rack
         self._guard, self._hands = surroundings.guard, surroundings.hands
+        self._is_durable = surroundings.is_durable
         self._steps = _steps_left(run, terms)
         self._done_before = len(run.history.finished_steps())
         self._progress = ProgressMeter(supervisor, run.plan, self._steps, self._done_before)
@@ -125,7 +132,11 @@ class _Session:
         Safing(rack, EndState("leave"), supervisor).reach(retries=0)
         self._identify()
         router.require_bias_off()
-        with closing(Sequencer(self._run, rack, supervisor, self._progress, router)) as sequencer:
+        with closing(Thermostat(self._run, rack, supervisor, self._progress)) as thermostat:
+            sweeper = Sweeper(
+                self._run, rack, supervisor, thermostat, self._progress, self._is_durable
+            )
+            sequencer = Sequencer(plan, supervisor, self._progress, router, thermostat, sweeper)
             skipped = sequencer.measure(self._steps, self._keep_heater_off)
         if skipped == len(self._steps) and not self._done_before:
             return "failed", "Every sweep was skipped, so nothing was measured."

@@ -37,9 +37,10 @@ class Sweeper:
         supervisor: RunSupervisor,
         thermostat: Thermostat,
         progress: ProgressMeter,
+        is_durable: bool,
     ) -> None:
         self._run, self._rack, self._supervisor = run, rack, supervisor
-        self._thermostat, self._progress = thermostat, progress
+        self._thermostat, self._progress, self._is_durable = thermostat, progress, is_durable
         self._samples = run.plan.samples()
         self._number = len(run.history.sweeps)
         self.is_bias_off = True
@@ -62,7 +63,8 @@ class Sweeper:
         self._progress.doing(str(step))
         reserve = self._supervisor.journal.reserve
         try:
-            run_procedure(procedure, self._run.sweep_path(record), reserve, on_row)
+            path = self._run.sweep_path(record)
+            run_procedure(procedure, path, reserve, on_row, durable=self._is_durable)
             doubts = self._doubts(step, rows)
         except Exception:
             self._end(record, "partial", rows)

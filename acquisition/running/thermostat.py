@@ -16,6 +16,7 @@ from procedures.thermal_watch import HEALTH_PERIOD_S, ThermalWatch
 
 _LOG_PERIOD_S = 10.0
 _RECOVERY_S = 600.0
+_TOO_WARM_K = 5.0
 
 
 class Thermostat:
@@ -65,6 +66,11 @@ class Thermostat:
 
     def is_in_band(self, temperature_K: float, target_K: float | None) -> bool:
         return target_K is None or not abs(temperature_K - target_K) > self._plan.stability.band
+
+    @property
+    def is_too_warm(self) -> bool:
+        watch = self.watch
+        return bool(watch and watch.target_K and watch.control_K > watch.target_K + _TOO_WARM_K)
 
     def unsettle(self) -> None:
         self._settled_K = None

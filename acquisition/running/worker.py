@@ -48,7 +48,7 @@ def run_procedure(
     reserve: Reserve,
     on_row: Callable[[Row], None],
     *,
-    durable: bool = True,
+    durable: bool,
 ) -> None:
     """Run a procedure into a new results file, and raise whatever it raised."""
     results = Results(procedure, str(path))

@@ -107,6 +107,15 @@ def test_a_thermal_fault_in_mid_sweep_ends_the_run_with_the_heater_off(night, fa
     tonight.assert_safe()
 
 
+@pytest.mark.parametrize("target_K", [250, 330])
+def test_a_runaway_is_stopped_long_before_the_limit(night, target_K):
+    entries = plan(temperatures=[target_K, target_K + 5, target_K + 10], measurements=[SLOW_IV])
+    tonight = night(entries)
+    run = struck(tonight, 3, "runaway").run()
+    assert run.state == "failed" and not tonight.simulator.heater_on
+    assert tonight.simulator.audit.max_temperature_K < max(target_K, 305) + 20
+
+
 def test_rows_read_on_a_dead_sensor_say_so(night):
     tonight = night(plan(measurements=[IV]))
     run = struck(tonight, 3, "dead_sensor").run()

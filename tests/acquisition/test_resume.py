@@ -4,10 +4,11 @@ import os
 
 import pytest
 
-from acquisition import Campaign, Run, analyze_run
+from acquisition import Campaign, Plan, Run, analyze_run, simulated_bench
 from acquisition.storage.traffic import Tape
 from analysis import InputError
-from tests.acquisition.nights import IV_POINTS, plan, room_plan, states, station
+from instruments.clock import RealClock
+from tests.acquisition.nights import IV, IV_POINTS, plan, room_plan, states, station
 
 
 class Killed(BaseException):
@@ -142,6 +143,18 @@ def test_the_record_is_on_disk_before_a_sweep_counts_as_finished(night, monkeypa
     monkeypatch.setattr(Tape, "sync", lambda _: known.append(states(Run(tonight.campaign.folder))))
     tonight.run()
     assert known[:2] == [["open"], ["finished", "open"]]
+
+
+def test_in_real_time_each_row_is_synced_before_the_next_reading(tmp_path, monkeypatch):
+    loaded = Plan.from_dict(room_plan(measurements=[IV], contact_check=False))
+    bench = simulated_bench(loaded, clock=RealClock(speed=1e4))
+    readings, synced_after = bench.simulator.audit.log_readings(), set()
+    monkeypatch.setattr(
+        "acquisition.storage.durable._sync", lambda _: synced_after.add(len(readings))
+    )
+    with bench.simulator:
+        Campaign(loaded, bench, tmp_path / "run", extract=False).run()
+    assert synced_after == set(range(IV_POINTS + 1))
 
 
 def test_a_newer_format_and_a_plain_folder_are_refused_in_words(night, tmp_path):
