@@ -178,7 +178,7 @@ def reverse_models(sweeps: Sequence[Numbered]) -> Plot | None:
     curve = fit.curves["fit"]
     label = format_temperature(entry.temperature_K) if entry.temperature_K else entry.name
     readings = replace(
-        from_curve(curve), label=label, model=None, colour=temperature_colour(entry.temperature_K)
+        from_curve(curve), label=label, colour=temperature_colour(entry.temperature_K)
     )
     low, high = curve.y.min() / _REACH, curve.y.max() * _REACH
     lines, in_view, beyond = [], [], []
@@ -199,6 +199,7 @@ def reverse_models(sweeps: Sequence[Numbered]) -> Plot | None:
             "faint where its model does not hold.",
             f"Off the scale: {'; '.join(beyond)}." * bool(beyond),
             *fit.notes[:1],
+            "The fit is that mechanism with its own free parameter." * (curve.model is not None),
         ),
         x_label=curve.x_label,
         y_label=axis_label(curve.y_label, [entry]),

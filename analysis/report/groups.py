@@ -25,7 +25,8 @@ class Numbered(NamedTuple):
 
     @property
     def temperature_K(self) -> float | None:
-        return self.result.sweep.temperature_K
+        stated_K = self.result.sweep.temperature_K
+        return stated_K if stated_K is not None and 0 < stated_K < math.inf else None
 
     @property
     def is_usable(self) -> bool:

@@ -38,6 +38,7 @@ _QUANTITIES = {
     "second_ideality": ("second diode's n",),
     "second_resistance_ohm": ("second diode's Rs",),
     "mean_interface_states_eV_cm2": ("mean density of interface states", "Nss"),
+    "interface_states_eV_cm2": ("density of interface states", "Dit"),
     "flat_band_barrier_eV": ("flat-band barrier",),
     "doping_cm3": ("doping", "N"),
     "deep_doping_cm3": ("doping below the step",),

@@ -58,6 +58,7 @@ def page(
     attention: Sequence[str],
     progress: str,
     with_files: bool,
+    tables_and_cards: Sequence[str],
 ) -> Iterator[str]:
     """Yield the page piece by piece."""
     sweeps = numbered(results)
@@ -85,6 +86,7 @@ def page(
         comparison={k: fit for k, fit in results.comparison.items() if "diode" not in fit.details},
         sections=sections,
         with_files=with_files,
+        tables_and_cards=tables_and_cards,
         method_tables=[*tables.side_by_side(sweeps), *tables.other_values(sweeps)],
         provenance={"Measurement": provenance, **_samples(sweeps), "Software": _software()},
         count=Namespace(tables=0, figures=0),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from analysis.report.names import joined, method_name, one_line, quantity
 from analysis.report.phrases import Finding, agree, is_doubtful, paragraph, sentence, value_of
-from analysis.report.rounding import format_estimate, format_number, format_temperature
+from analysis.report.rounding import format_estimate, format_number
 from analysis.results import Fit
 
 _NO_FIT = Fit()
@@ -94,8 +94,8 @@ def about_diodes(comparison: Mapping[str, Fit]) -> Iterator[Finding]:
     """How far the diodes differ, and whether that goes with their size."""
     diodes = [fit for fit in comparison.values() if "diode" in fit.details and fit.values]
     if len(diodes) > 1:
-        at = diodes[0].details.get("temperature_K")
-        topic = f"{len(diodes)} diodes" + (f" at {format_temperature(round(at))}" if at else "")
+        at_K = diodes[0].details.get("temperature_K") or 0.0
+        topic = f"{len(diodes)} diodes" + f" at {at_K:.0f} K" * (at_K > 0)
         text = paragraph(*(_extremes(diodes, key) for key in _COMPARED))
         yield Finding(topic, text, is_doubtful(*diodes))
     size = comparison.get("area_dependence", _NO_FIT)

@@ -46,8 +46,8 @@ def _model_name(entry: Numbered) -> str:
     sweep = entry.result.sweep
     text = sweep.diode or entry.result.sample.name or sweep.source.rsplit(".", 1)[0]
     words = re.findall("[A-Z0-9]+", text[:30].upper())
-    if sweep.temperature_K:
-        words.append(f"{sweep.temperature_K:.0f}K")
+    if entry.temperature_K:
+        words.append(f"{entry.temperature_K:.0f}K")
     return "_".join(["D", *words])
 
 
@@ -61,7 +61,7 @@ def _remarks(entry: Numbered) -> Iterator[str]:
     yield f"Sweep {entry.number}: {result.sample.name} {entry.in_words}".replace(":  ", ": ")
     yield describe(result)
     if result.best.window_V:
-        low, high = sorted(map(abs, result.best.window_V))
+        low, high = sorted(round(abs(edge), 4) for edge in result.best.window_V)
         yield f"Fitted from {low:.3g} to {high:.3g} V of forward bias."
     if entry.temperature_K:
         yield f"Use with: .temp {entry.temperature_K - zero_Celsius:.3f}"

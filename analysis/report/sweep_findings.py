@@ -66,7 +66,7 @@ def _further_capacitance(entry: Numbered) -> Iterator[str]:
     thickness = (
         "oxide_thickness_nm" if best["oxide_thickness_nm"] else "equivalent_oxide_thickness_nm"
     )
-    yield statement(best, (thickness, "threshold_V", "fixed_charge_cm2"))
+    yield statement(best, (thickness, "threshold_V", "fixed_charge_cm2", "interface_states_eV_cm2"))
     yield statement(best, ("corner_frequency_Hz", "trap_capacitance_F", "trap_time_s"), per_area)
     if best["deep_doping_cm3"] and best["step_depth_um"]:
         depth, deep = value_of(best, "step_depth_um"), value_of(best, "deep_doping_cm3")

@@ -31,6 +31,7 @@ _COMPARED = (
 # These repeat the best fit, or belong to the method alone and are no rival to it.
 _SAME_AS_BEST = ("mott_schottky", "mis")
 _NO_RIVALS = ("reverse", "series_correction")
+_LAST_COLUMNS = ("status", "in_series", "per_area", "diode", "source", "label", "notes")
 _FACTS = {
     "mechanism": "Mechanism",
     "assumed": "Loss taken as",
@@ -147,7 +148,8 @@ def csv_tables(results: Results, sweeps: Sequence[Numbered]) -> Iterator[tuple[s
         for method in _methods(group):
             having = [e for e in group if method == "best" or method in e.result.methods]
             rows = [_csv_row(entry, method) for entry in having]
-            columns = list(dict.fromkeys(column for row in rows for column in row))
+            met = dict.fromkeys(column for row in rows for column in row)
+            columns = [*(column for column in met if column not in _LAST_COLUMNS), *_LAST_COLUMNS]
             name = f"{kind.replace('-', '').lower()}_{method}"
             yield name, [columns, *([row.get(column) for column in columns] for row in rows)]
     across = [

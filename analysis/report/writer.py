@@ -90,6 +90,7 @@ def write_report(
         attention=[*attention, *needing_attention(results), *output.problems],
         progress=progress,
         with_files=figures,
+        tables_and_cards=[name for name in output.written if not name.startswith("figures/")],
     )
     path = output.folder / "report.html"
     write_atomically(path, parts)
@@ -104,7 +105,7 @@ class _Output:
         self.enabled = enabled
         self.problems: list[str] = []
         self._stems: set[str] = set()
-        self._written: list[str] = []
+        self.written: list[str] = []
 
     def unique(self, subfolder: str, text: str) -> str:
         """A file's stem that no other has, even where letter case does not count."""
@@ -117,7 +118,7 @@ class _Output:
         return stem
 
     def write(self, name: str, content: Content) -> None:
-        self._written.append(name)
+        self.written.append(name)
         if problem := write_or_warn(self.folder / name, content):
             self.problems.append(problem)
 
@@ -137,19 +138,19 @@ class _Output:
         earlier: set[str] = set()
         with suppress(OSError):
             earlier = set(listing.read_text("utf-8", "replace").splitlines())
-        current = {name.casefold() for name in self._written}
+        current = {name.casefold() for name in self.written}
         for subfolder in _SUBFOLDERS:
             for path in (self.folder / subfolder).glob("*"):
                 name = f"{subfolder}/{path.name}"
                 if name in earlier and name.casefold() not in current:
                     self._remove(name)
-        write_or_warn(listing, "\n".join(self._written))
+        write_or_warn(listing, "\n".join(self.written))
 
     def _remove(self, name: str) -> None:
         try:
             (self.folder / name).unlink()
         except OSError:
-            self._written.append(name)
+            self.written.append(name)
             self.problems.append(f"{name} is from an earlier report and could not be removed.")
 
 

@@ -166,3 +166,11 @@ def test_the_users_style_changes_no_pixel_and_no_text_is_interpreted():
         assert draw(plot).png(100) == plain
     assert "$x^$ \\frac <b>" in texts(plot)
     assert Image.open(io.BytesIO(plain)).width == 350
+
+
+def test_an_overflow_code_sets_no_axis():
+    sweep = iv_sweep()
+    sweep.voltage_V[90] = sweep.current_A[80] = 9.9e37
+    across, up = scales(plots(analyze([sweep]))["iv"])
+    assert across.limits[1] < 4
+    assert up.limits[1] < 0

@@ -178,3 +178,8 @@ def test_what_was_assumed_in_reading_is_said_once():
     notes = ("Temperature 277 K. It has no unit, so °C is assumed.", "Read as text.")
     results = analyze([iv_sweep(source="old.dat", notes=notes)] * 2, Sample())
     assert needing_attention(results) == ["In reading old.dat: It has no unit, so °C is assumed."]
+
+
+@pytest.mark.parametrize("kelvin", [np.nan, np.inf, 0.0, -3.0])
+def test_an_impossible_temperature_counts_as_none(kelvin):
+    assert findings(analyze([iv_sweep(temperature_K=kelvin)]))[0].startswith("I-V: The slope nkT")
