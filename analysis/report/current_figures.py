@@ -6,12 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from analysis.report.colours import distinct_colour, temperature_colour
+from analysis.report.colours import distinct_colour
 from analysis.report.groups import Numbered, typical
-from analysis.report.overlays import Overlay, axis_label, from_curve, with_excluded
+from analysis.report.overlays import Overlay, axis_label, from_curve, identified, with_excluded
 from analysis.report.phrases import paragraph
 from analysis.report.plot import Plot, Trace
-from analysis.report.rounding import format_temperature
 from analysis.results import SweepResult
 
 _MODELS = {
@@ -176,10 +175,7 @@ def reverse_models(sweeps: Sequence[Numbered]) -> Plot | None:
     entry = typical(having)
     fit = entry.fit("reverse")
     curve = fit.curves["fit"]
-    label = format_temperature(entry.temperature_K) if entry.temperature_K else entry.name
-    readings = replace(
-        from_curve(curve), label=label, colour=temperature_colour(entry.temperature_K)
-    )
+    (readings,) = identified([from_curve(curve)], [entry], sweeps)
     low, high = curve.y.min() / _REACH, curve.y.max() * _REACH
     lines, in_view, beyond = [], [], []
     for index, (key, name) in enumerate(_MODELS.items()):
