@@ -51,6 +51,7 @@ def launch(
     """
     application = QApplication.instance() or _new_application()
     window = Window(station, simulate=simulate, out=out, speed=speed)
+    QApplication.setQuitOnLastWindowClosed(False)  # the window says when it is safe to end
     window.closed.connect(application.exit)
     with stopping_on_signals(window.leave, pass_on=False), _errors_to(window.messages.complain):
         try:

@@ -1,5 +1,7 @@
 """The chosen sweep's numbers, its verdict in words, and its fit window."""
 
+import re
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFont, QFontMetrics
 from PySide6.QtWidgets import (
@@ -27,6 +29,7 @@ _HEADLINES = {
     "cf": ("capacitance_F", "series_resistance_ohm", "conductance_S"),
 }
 _SYMBOLS = {"capacitance_F": "C", "conductance_S": "G"}
+_COMMAND_LINE_OPTIONS = re.compile(r" \(--[^)]*\)")
 _POINT_SIZES = range(14, 6, -1)
 _ABOUT_ERRORS = (
     "± one standard error. The uncertainties of the area, A* and the thermometer count only where "
@@ -134,7 +137,7 @@ class Readout(QWidget):
         for key, (name, number) in zip((*keys, ""), self._rows, strict=False):
             name.setText(key and symbol(key))
             number.say(self.numbers.get(key, ""))
-            set_flag(number, "provisional", is_provisional or verdict in ("", "refused"))
+            set_flag(number, "provisional", is_provisional or verdict == "")
             for part in (name, number):
                 part.setToolTip(as_tooltip(key and f"{quantity(key).title} {_ABOUT_ERRORS}"))
         if (notes := _notes(entry)) != self.notes.toPlainText():
@@ -174,4 +177,5 @@ def _notes(entry: Entry | None) -> str:
         return ""
     if entry.result is None:
         return "" if entry.provisional else "The numbers come once the points allow a fit."
-    return "\n\n".join(dict.fromkeys((*entry.result.notes, *entry.fit.notes)))
+    notes = dict.fromkeys((*entry.sweep.doubts, *entry.result.notes, *entry.fit.notes))
+    return _COMMAND_LINE_OPTIONS.sub("", "\n\n".join(notes))

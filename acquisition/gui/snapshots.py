@@ -45,7 +45,7 @@ class Entry:
     def verdict(self) -> str:
         if self.result is None:
             return "measuring"
-        if self.result.sweep.in_series or self.result.status == "refused":
+        if self.result.sweep.in_series:
             return self.result.status
         return "repeated" if self.record.state == "repeated" else "partial"
 

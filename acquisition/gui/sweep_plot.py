@@ -83,8 +83,8 @@ class SweepPlot(QWidget):
         self._legend.setParentItem(plot)
         self._legend.anchor(itemPos=(0, 0), parentPos=(0, 0), offset=(54, -5))
         plot.layout.setContentsMargins(0, 24, 12, 2)
-        self._legend.addItem(self.readings, "measured")
-        self._legend.addItem(self.model, "model")
+        self._legend.addItem(self.readings, "measured&emsp;")
+        self._legend.addItem(self.model, "model&emsp;")
         self._legend.addItem(self.used, "fitted")
 
     def show_sweeps(self, title: str, chosen: Coloured | None, others: Sequence[Coloured]) -> None:

@@ -17,11 +17,11 @@ _LEAST_RANGE_K = 0.5
 class TemperaturePlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.frame = Frame("A run with a cryostat shows its temperature here.")
+        self.frame = Frame("The cryostat's readings during a run.")
         self.now = Line("muted")
         self.now.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.target = Trace(pen=pg.mkPen(MUTED, style=Qt.PenStyle.DotLine))
-        self.sample = Trace(pen=pg.mkPen(ACCENT, width=1.5), antialias=True)
+        self.sample = Trace(pen=pg.mkPen(ACCENT, width=1.5), antialias=True, symbolSize=4)
         self._log: pd.DataFrame | None = None
         for trace in (self.target, self.sample):
             self.frame.plot.addItem(trace)
@@ -46,6 +46,7 @@ class TemperaturePlot(QWidget):
         time_s = log[_TIME].to_numpy(float)
         _, unit_s, unit = next((each for each in _UNITS if time_s[-1] >= each[0]), _UNITS[-1])
         self.frame.name_axes(f"Time ({unit})", "")
+        self.sample.opts.update(symbol="o" if len(log) == 1 else None)
         for trace, column in ((self.sample, _SAMPLE), (self.target, _TARGET)):
             trace.draw(time_s / unit_s, log[column].to_numpy(float))
 

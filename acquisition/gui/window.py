@@ -152,7 +152,9 @@ class Window(QWidget):
         """Also lets Python run its signal handlers, which it cannot while Qt is waiting."""
         self._inbox.deliver()
         measurer = self.measurer
-        is_free = bool(measurer.station) and not (measurer.is_busy or self._is_leaving)
+        # A run looks only at its own meter, so it must not start while the other may be live.
+        is_barred = measurer.is_busy or self._is_leaving or measurer.unconfirmed
+        is_free = bool(measurer.station) and not is_barred
         self.quick.allow(is_free)
         self.plans.allow(is_free)
         self.runs.refresh(is_free=is_free, is_leaving=self._is_leaving)
