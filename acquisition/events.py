@@ -88,7 +88,7 @@ class Notice:
 
 @dataclass(frozen=True, slots=True)
 class OperatorNeeded:
-    """The outputs are off, and the campaign waits for `Campaign.confirm`."""
+    """The outputs are off, and the campaign waits for `Campaign.proceed`."""
 
     message: str
 

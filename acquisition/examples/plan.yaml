@@ -9,6 +9,8 @@ sample:
   diameter: 0.6 mm          # or area: 2.83e-3 cm^2
   area_uncertainty: 3e-5 cm^2     # standard errors, carried into the results
   temperature_uncertainty: 0.2 K
+  insulator_thickness: 2.27 nm    # the native oxide, for Nss(E); leave both out if unknown
+  insulator_permittivity: 3.9
 
 # Without `temperatures`, it measures once, at the present temperature.
 temperatures: [80, 125, 150, 200, 250, 300, 350, 400, 453]    # or {start: 80, stop: 450, step: 10}

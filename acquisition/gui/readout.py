@@ -18,8 +18,10 @@ from PySide6.QtWidgets import (
 from acquisition.gui.snapshots import Entry
 from acquisition.gui.style import DOUBT, VERDICT_COLOURS, as_tooltip, button, label, row, set_flag
 from analysis.report import format_estimate
+from analysis.report.groups import Numbered
 from analysis.report.names import quantity
 from analysis.report.rounding import format_number
+from analysis.report.summary import about_errors
 from instruments.quantities import parse_quantity
 
 _HEADLINES = {
@@ -31,10 +33,6 @@ _HEADLINES = {
 _SYMBOLS = {"capacitance_F": "C", "conductance_S": "G"}
 _COMMAND_LINE_OPTIONS = re.compile(r" \(--[^)]*\)")
 _POINT_SIZES = range(14, 6, -1)
-_ABOUT_ERRORS = (
-    "± one standard error. The uncertainties of the area, A* and the thermometer count only where "
-    "a plan states them."
-)
 _MOST_VALUES = max(map(len, _HEADLINES.values()))
 
 
@@ -139,7 +137,7 @@ class Readout(QWidget):
             number.say(self.numbers.get(key, ""))
             set_flag(number, "provisional", is_provisional or verdict == "")
             for part in (name, number):
-                part.setToolTip(as_tooltip(key and f"{quantity(key).title} {_ABOUT_ERRORS}"))
+                part.setToolTip(as_tooltip(key and quantity(key).title))
         if (notes := _notes(entry)) != self.notes.toPlainText():
             self.notes.setPlainText(notes)
         self._show_window(entry)
@@ -178,4 +176,6 @@ def _notes(entry: Entry | None) -> str:
     if entry.result is None:
         return "" if entry.provisional else "The numbers come once the points allow a fit."
     notes = dict.fromkeys((*entry.sweep.doubts, *entry.result.notes, *entry.fit.notes))
+    if entry.result.status != "refused":
+        notes[about_errors([Numbered(0, entry.result)]).text] = None
     return _COMMAND_LINE_OPTIONS.sub("", "\n\n".join(notes))

@@ -59,7 +59,7 @@ def all_findings(results: Results) -> list[Finding]:
         found = list(series_findings.about_diodes(results.comparison))
         found += _each_diode(diodes, series)
     if usable:
-        found += [_lacking(usable), _about_errors(usable)]
+        found += [_lacking(usable), about_errors(usable)]
     return [finding for finding in found if finding.text]
 
 
@@ -129,7 +129,7 @@ def _lacking(sweeps: Sequence[Numbered]) -> Finding:
     return Finding("Not determined", paragraph(*list(notes)[:_MOST_LACKS]))
 
 
-def _about_errors(sweeps: Sequence[Numbered]) -> Finding:
+def about_errors(sweeps: Sequence[Numbered]) -> Finding:
     """A fit can be good to a few µeV, and nobody knows an area or a temperature that well."""
     barriers = [
         entry for entry in sweeps if entry.kind == "I-V" and entry.fit("best")["barrier_eV"]
@@ -142,10 +142,10 @@ def _about_errors(sweeps: Sequence[Numbered]) -> Finding:
         s.temperature_stderr_K for s in samples
     )
     unstated = {"the area": no_area, "A*": no_constant, "the thermometer": no_calibration}
-    text = "Each ± is one standard error"
+    text = "Each ± is one standard error, and leaves out the meters' calibration."
     if not (names := joined((name for name, holds in unstated.items() if holds), "or")):
-        return Finding("Errors", f"{text}.")
-    text += f", without any uncertainty of {names}, as none was given."
+        return Finding("Errors", text)
+    text += f" It holds no uncertainty of {names}, as none was given."
     effects = ["the doping by 20 %"] if has_doping else []
     if barriers and (at_K := typical(barriers).temperature_K):
         shift_meV = 1e3 * math.log(1.1) * float(thermal_energy_eV(at_K))

@@ -58,7 +58,9 @@ def _further_iv(entry: Numbered) -> Iterator[str]:
         if text := statement(reverse, [key], per_area):
             bias_V = reverse.details.get(at, reverse.details["bias_V"])
             yield f"{text[:-1]} at {format_number(bias_V, 'V', 3)}."
-    yield statement(entry.fit("interface_states"), [_STATES])
+    if states := entry.fit("interface_states")[_STATES]:
+        density = format_number(states.value, quantity(_STATES).unit, 2)
+        yield f"If interface states cause all of the excess ideality, they average {density}."
 
 
 def _further_capacitance(entry: Numbered) -> Iterator[str]:
@@ -72,7 +74,7 @@ def _further_capacitance(entry: Numbered) -> Iterator[str]:
         depth, deep = value_of(best, "step_depth_um"), value_of(best, "deep_doping_cm3")
         yield f"At a depth of {depth} the doping steps to {deep}."
     if text := statement(entry.fit("fonash"), ("doping_cm3", "barrier_eV")):
-        yield f"Corrected for the interfacial layer (Fonash), t{text[1:]}"
+        yield f"If the interface states that n implies are real (Fonash), t{text[1:]}"
 
 
 def across_temperature(sweeps: Sequence[Numbered]) -> Finding:

@@ -48,7 +48,13 @@ def test_the_errors_say_what_they_leave_out(series):
     stated = replace(
         SAMPLE, area_stderr_cm2=1e-4, richardson_stderr_A_cm2_K2=1, temperature_stderr_K=1
     )
-    assert by_topic(analyze([iv_sweep()], stated))["Errors"] == "Each ± is one standard error."
+    assert by_topic(analyze([iv_sweep()], stated))["Errors"].endswith("the meters' calibration.")
+
+
+def test_interface_states_are_given_as_what_the_ideality_would_imply():
+    layered = replace(SAMPLE, insulator_thickness_nm=2, insulator_permittivity=3.9, doping_cm3=8e16)
+    found = by_topic(analyze([iv_sweep()], layered))["I-V at 300 K"]
+    assert re.search(r"If interface states cause .* they average 1\.1×10¹² ", found)
 
 
 def test_what_cannot_be_known_is_said_with_its_remedy():
