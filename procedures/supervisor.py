@@ -90,7 +90,7 @@ class Supervisor:
             return action()
         except LinkError as error:
             trouble: InstrumentError = error
-        self.report(f"{trouble} Reconnecting.")
+        self.report(f"{str(trouble).rstrip('.')}. Reconnecting.")
         for delay_s in back_off(self.retries):
             (wait or self.wait)(delay_s)
             self.checkpoint()
@@ -103,4 +103,5 @@ class Supervisor:
                 return action()
             except (LinkError, WrongInstrumentError) as error:  # an identity can be garbled too
                 trouble = error
-        raise InstrumentError(f"{trouble} Gave up after {self.retries} retries.") from trouble
+        message = f"{str(trouble).rstrip('.')}. Gave up after {self.retries} retries."
+        raise InstrumentError(message) from trouble

@@ -15,6 +15,9 @@ _SAMPLE_PERIOD_S = 0.1  # controllers update about ten times a second
 _BAD_READINGS_IN_A_ROW = 3
 _PLAUSIBLE_K = (1.0, 1500.0)
 _FROZEN_WHILE_MOVED_K = 8.0
+# A controller's integral term winds up with this product, however small the step.
+_FROZEN_WHILE_HEATED_K_S = 150.0
+_COARSEST_DISPLAY_K = 0.25
 _LOST_BY_K = 10.0
 _WARMEST_ROOM_K = 305.0
 
@@ -54,11 +57,30 @@ class _Sensor:
             abs(now - then) > _FROZEN_WHILE_MOVED_K
             for now, then in zip(others_K, others_then_K, strict=True)
         ):
-            raise FaultError(
-                "sensor",
-                f"The {self.name} sensor is stuck at {value_K:g} K while the temperature should be "
-                "changing. Check the sensor, the heater and the coolant.",
-            )
+            raise self.stuck()
+
+    def stuck(self) -> FaultError:
+        return FaultError(
+            "sensor",
+            f"The {self.name} sensor is stuck at {self.temperature_K:g} K while the temperature "
+            "should be changing. Check the sensor, the heater and the coolant.",
+        )
+
+
+class _WindUp:
+    """Sums how far and how long the stage has been below its setpoint with no reading changing."""
+
+    def __init__(self) -> None:
+        self._readings_K: tuple[float, ...] = ()
+        self._time_s = self._sum_K_s = 0.0
+
+    def add(self, time_s: float, readings_K: tuple[float, ...], shortfall_K: float) -> float:
+        if readings_K == self._readings_K and shortfall_K > _COARSEST_DISPLAY_K:
+            self._sum_K_s += shortfall_K * (time_s - self._time_s)
+        else:
+            self._sum_K_s = 0.0
+        self._time_s, self._readings_K = time_s, readings_K
+        return self._sum_K_s
 
 
 class ThermalWatch:
@@ -82,6 +104,7 @@ class ThermalWatch:
         self._rate_K_min = 0.0
         self._ramp_start = (0.0, math.nan)
         self._nearest_K = math.inf
+        self._wind_up = _WindUp()
 
     @property
     def sample_K(self) -> float:
@@ -153,6 +176,7 @@ class ThermalWatch:
         self._control.take(self.cryostat.control_temperature(), self.limit_K)
         self._sample.check_moves_with(self.control_K)
         self._control.check_moves_with(self.sample_K, self._expected_K())
+        self._check_not_winding_up()
         # A bad sensor also trips the heater: wait until the true cause is known.
         if self.target_K is None or math.isnan(self.sample_K + self.control_K):
             return
@@ -171,6 +195,16 @@ class ThermalWatch:
         start_s, start_K = self._ramp_start
         moved_K = self._rate_K_min * (self._supervisor.clock.monotonic() - start_s) / 60
         return start_K + max(-moved_K, min(moved_K, self.target_K - start_K))
+
+    def _check_not_winding_up(self) -> None:
+        """With a single sensor, nothing else shows that the heater is driven blind."""
+        readings_K, shortfall_K = (
+            (self.sample_K, self.control_K),
+            self._expected_K() - self.control_K,
+        )
+        now_s = self._supervisor.clock.monotonic()
+        if self._wind_up.add(now_s, readings_K, shortfall_K) > _FROZEN_WHILE_HEATED_K_S:
+            raise self._control.stuck()
 
     def _check_no_runaway(self, target_K: float) -> None:
         """Only the heater can take the stage above the room, so do not wait for the limit."""

@@ -132,6 +132,19 @@ def test_a_frozen_sensor_is_noticed_before_the_stage_runs_far(night, sensor):
     assert not tonight.simulator.heater_on and tonight.simulator.audit.max_temperature_K < 400
 
 
+@pytest.mark.parametrize("step_K", [1, 5, 50])
+def test_an_only_sensor_that_freezes_cannot_wind_the_heater_up(night, step_K):
+    frozen = {"kind": "frozen_sensor", "after_messages": 1}
+    patient = {"band": 0.2, "timeout": "2 h"}
+    tonight = night(
+        plan(frozen, temperatures=[295 + step_K], stability=patient),
+        station(cryostat={"model": "itc503", "address": "COM3"}),
+    )
+    run = tonight.run()
+    assert run.state == "failed" and "sensor is stuck" in run.reason
+    assert not tonight.simulator.heater_on and tonight.simulator.audit.max_temperature_K < 330
+
+
 @pytest.mark.parametrize(("kind", "duration_s"), [("dead_sensor", 20), ("heater_dropout", None)])
 def test_a_passing_thermal_fault_skips_its_temperature_if_the_plan_says_so(night, kind, duration_s):
     tonight = night(plan(on_fault="skip", measurements=[SLOW_IV, CV]))
