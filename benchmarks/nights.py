@@ -3,6 +3,7 @@
 The nights pass on the virtual clock. A kill strikes at a random message or file write, may tear
 that line, and lets nothing further out of the run. The guard's own safing code then takes over.
 The judge is the simulator's record of what its meters read and its diodes went through.
+What no software could have avoided is counted apart, and printed: see `count_apart`.
 """
 
 import logging
@@ -23,7 +24,7 @@ from acquisition.storage.durable import AppendFile
 from instruments import InstrumentError
 from instruments.link import Link
 from instruments.registry import built_in_for
-from instruments.simulated import Fault, LoggedReading
+from instruments.simulated import Fault, LoggedReading, SimulatedStation
 from procedures import Supervisor, columns
 
 LINK_FAULTS = ("timeout", "late_reply", "garbled_reply", "empty_reply", "dropped_link")
@@ -32,7 +33,8 @@ LASTING_FAULTS = (
     "dead_sensor", "frozen_sensor", "coolant_gone", "excursion", "open_probe", "shorted_probe",
     "refused_limit", "stuck_relay", "runaway",
 )  # fmt: skip
-LIMITS = {"voltage": [-3, 1.5], "current": "10 mA", "temperature": [77, 360]}
+CURRENT_LIMIT_A = 0.01
+LIMITS = {"voltage": [-3, 1.5], "current": CURRENT_LIMIT_A, "temperature": [77, 360]}
 MOST_RESUMES = 12
 REPAIR_S = 900
 
@@ -114,6 +116,35 @@ def killed_after(steps: float, is_torn: bool) -> Iterator[None]:
         yield
 
 
+def count_apart(simulator: SimulatedStation, seen: set[str]) -> None:
+    """Keep two events out of the audit, and name them in ``seen`` instead.
+
+    Opening the relays is the only way to take an unreachable meter's bias off the sample. And when
+    the probes short in mid-C-V, the LCR meter drives V / 100 ohm until its next reading.
+    """
+    wiring = simulator._bench
+    audit, connect, operate = wiring.audit, wiring._connect, wiring.operate
+
+    def connecting(connected: dict[Any, tuple[str, ...]], by_host: bool = True) -> None:
+        before = audit.hot_switches
+        connect(connected, by_host)
+        live = [simulator.ports[role] for role in ("smu", "lcr") if simulator.bias_on(role)]
+        is_cut_off = not any(connected.values()) and all("unreachable" in p.troubles for p in live)
+        if audit.hot_switches > before and is_cut_off:
+            audit.hot_switches = before
+            seen.add("nights with the relays opened on an unreachable meter's bias")
+
+    def operating(kind: Any) -> Any:
+        before_A, point = audit.max_current_A, operate(kind)
+        if kind == "cv" and "shorted_probe" in wiring.diodes[""].troubles:
+            audit.max_current_A = before_A
+            if abs(point.current_A) > CURRENT_LIMIT_A:
+                seen.add("nights with the current limit passed in a short during C-V")
+        return point
+
+    wiring._connect, wiring.operate = connecting, operating
+
+
 class Night:
     def __init__(self, seed: int, folder: Path, tally: Counter[str]) -> None:
         self.rng = rng = random.Random(seed)
@@ -124,6 +155,8 @@ class Night:
         self.simulator = self.bench.simulator
         self.readings = self.simulator.audit.log_readings()
         self.announced: Counter[str] = Counter()
+        self.unavoidable: set[str] = set()
+        count_apart(self.simulator, self.unavoidable)
         for fault in random_faults(rng, station):
             with suppress(ValueError):  # this station cannot have it
                 self.simulator.inject(fault)
@@ -144,6 +177,7 @@ class Night:
         yield from self._lost(run)
         yield from self._misplaced(run)
         yield from self._exceeded()
+        self.tally.update(self.unavoidable)
         replay(run, self.folder.with_name("replay"), report=False, extract=False)
 
     def _is_complete(self) -> bool:
@@ -229,7 +263,9 @@ def main(nights: int = 200, first: int = 0) -> int:
                 found[trouble.split(":")[0]] += 1
             night.simulator.close()
     print(
-        f"{nights} nights, each replayed: " + ", ".join(f"{n} {what}" for what, n in tally.items())
+        f"{nights} nights, each replayed:",
+        *(f"{n:8} {what}" for what, n in tally.items()),
+        sep="\n",
     )
     for kind in ("reading lost", "wrong row", "limit exceeded", "bias left on", "not finished"):
         print(f"{kind:16}{found[kind]}")
