@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from matplotlib import font_manager
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
@@ -82,6 +83,10 @@ class Sheet:
         pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
         file = io.BytesIO()
         pixels.convert("RGB").save(file, "png", compress_level=3, dpi=(dots_per_inch,) * 2)
+        # These hold megabytes of pixels in reference cycles, which a long run seldom collects.
+        FigureCanvasBase(self.figure)
+        for text in self.figure.findobj(Text):
+            text._renderer = None  # type: ignore[attr-defined]
         return file.getvalue()
 
     def pdf(self) -> bytes:
