@@ -55,9 +55,12 @@ def cannot_open(address: str, error: Exception) -> str:
     return f"nothing is at this address ({detail}). Switch it on and {_PLUGS[interface]}; {_LIST}"
 
 
-def silent(address: str, settings: "LinkSettings", *, serial: bool) -> str:
+def silent(address: str, settings: "LinkSettings", error: Exception | None, *, serial: bool) -> str:
     """What to try when the identity query goes unanswered."""
     plugs = _PLUGS.get(_interface(address), "check the cable")
+    # pyvisa-py opens a socket without complaint, and meets the refusal at the first message.
+    if error is not None and isinstance(error.__cause__, ConnectionRefusedError):
+        return f"So nothing is at this address: switch it on and {plugs}; {_LIST}"
     return (
         f"Either nothing is at this address (switch it on and {plugs}; {_LIST}), "
         f"or {framing(settings, serial=serial)}"

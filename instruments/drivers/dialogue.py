@@ -103,6 +103,7 @@ class Dialogue(Instrument):
     def _await_identity(self) -> Identity:
         link = self.adapter
         heard, cause = "", f"{self.identity_query!r} gets only empty replies"
+        failure = None
         try:
             self.send(*self.quieting_commands, self.identity_query)
             for _ in range(_MOST_STALE_REPLIES):
@@ -111,14 +112,14 @@ class Dialogue(Instrument):
                     return identity
                 heard = reply or heard
         except LinkError as error:
-            cause = self._cause(error)
+            failure, cause = error, self._cause(error)
         if heard:
             raise LinkError(
                 f"{self.label}: {heard[:60]!r} is not its identity. Either another instrument is "
                 f"at this address, or {diagnosis.framing(link.settings, serial=link.is_serial)}"
                 + (f". {self.identity_hint}" if self.identity_hint else "")
             )
-        remedy = diagnosis.silent(link.resource_name, link.settings, serial=link.is_serial)
+        remedy = diagnosis.silent(link.resource_name, link.settings, failure, serial=link.is_serial)
         raise LinkError(f"{self.label}: {cause}. {remedy}")
 
     def _cause(self, error: InstrumentError) -> str:

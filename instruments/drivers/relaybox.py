@@ -77,7 +77,9 @@ class RelayBox(SwitchDriver):
             self.query(self.spec.closed_query, _parse_closed)
         except LinkError as error:
             link = self.adapter
-            remedy = diagnosis.silent(link.resource_name, link.settings, serial=link.is_serial)
+            remedy = diagnosis.silent(
+                link.resource_name, link.settings, error, serial=link.is_serial
+            )
             raise LinkError(f"{error}. {remedy}. Check closed_query too") from error
 
     def review(self, channels: Sequence[str]) -> list[Finding]:
