@@ -161,6 +161,8 @@ def main() -> None:
         check_generator(options.seed)
     seeds = range(options.seed, options.seed + options.curves)
     compare("Generated", [families.draw_case(f, s) for f in FAMILIES for s in seeds], True)
+    harder = [families.draw_case(f, s) for f in families.RECOMBINING_FAMILIES for s in seeds]
+    compare("With recombination", harder, True)
     if REFERENCE.is_dir():
         compare("Solved by ngspice", families.read_cases(REFERENCE), False)
     else:

@@ -1,4 +1,4 @@
-"""Seeded I-V curves of ten families, each with its truth and its Cramér–Rao limit.
+"""Seeded I-V curves of twelve families, each with its truth and its Cramér–Rao limit.
 
 Nothing here uses the model that is fitted: the circuit is solved by bisection, and
 `ngspice_current` solves the same circuit with ngspice.
@@ -38,11 +38,14 @@ FAMILIES = {
     "glitches": _USUAL,
     "round-trip": _USUAL,
 }
+_RECOMBINING = ((250, 350), (0.85, 1.1), (1.02, 1.2), (5, 200))
+RECOMBINING_FAMILIES = {"recombination": _RECOMBINING, "with-shunt": _RECOMBINING}
+_EVERY_FAMILY = FAMILIES | RECOMBINING_FAMILIES
 
 
 @dataclass(frozen=True)
 class Diode:
-    """A diode behind its resistance. A shunt lies across the junction, a patch across both."""
+    """A diode behind its resistance. A patch lies across both, the rest across the junction."""
 
     temperature_K: float
     barrier_eV: float
@@ -50,6 +53,8 @@ class Diode:
     series_resistance_ohm: float
     shunt_ohm: float = np.inf
     patch: "Diode | None" = None
+    recombination_A: float = 0.0
+    recombination_ideality: float = 2.0
 
     @property
     def saturation_A(self) -> float:
@@ -58,11 +63,13 @@ class Diode:
 
     def current(self, voltage: Array) -> Array:
         nkT = self.ideality * BOLTZMANN_EV_K * self.temperature_K
+        flatter_nkT = nkT * self.recombination_ideality / self.ideality
         saturation = self.saturation_A
         low, high = np.minimum(voltage, 0.0), np.maximum(voltage, 0.0)
         for _ in range(56):
             junction = (low + high) / 2
             current = saturation * np.expm1(junction / nkT) + junction / self.shunt_ohm
+            current += self.recombination_A * np.expm1(junction / flatter_nkT)
             over = junction + current * self.series_resistance_ohm > voltage
             low, high = np.where(over, low, junction), np.where(over, junction, high)
         return current + (self.patch.current(voltage) if self.patch else 0.0)
@@ -79,7 +86,7 @@ class Case:
 
 
 def draw_diode(family: str, rng: np.random.Generator) -> Diode:
-    *linear, resistance = FAMILIES[family]
+    *linear, resistance = _EVERY_FAMILY[family]
     temperature, barrier, ideality = (rng.uniform(*span) for span in linear)
     diode = Diode(temperature, barrier, ideality, _log_uniform(rng, *resistance))
     if family == "shunt":
@@ -88,12 +95,23 @@ def draw_diode(family: str, rng: np.random.Generator) -> Diode:
         lower = barrier - rng.uniform(0.15, 0.35)
         patch = Diode(temperature, lower, rng.uniform(1.2, 2.0), _log_uniform(rng, 1e5, 1e8))
         return replace(diode, patch=patch)
+    if family in RECOMBINING_FAMILIES:
+        shunt = _log_uniform(rng, 1e6, 1e10) if family == "with-shunt" else np.inf
+        share = _log_uniform(rng, 1e-3, 0.5)
+        return recombining(replace(diode, shunt_ohm=shunt), share, rng.uniform(1.7, 2.1))
     return diode
+
+
+def recombining(diode: Diode, share: float, ideality: float = 2.0) -> Diode:
+    """The diode with a recombination current that is this share of its own at the bend."""
+    bend_A = diode.ideality * BOLTZMANN_EV_K * diode.temperature_K / diode.series_resistance_ohm
+    growth = (bend_A / diode.saturation_A) ** (diode.ideality / ideality)
+    return replace(diode, recombination_A=share * bend_A / growth, recombination_ideality=ideality)
 
 
 def draw_case(family: str, seed: int, points: int | None = None) -> Case:
     """One curve from −0.5 to 2 V, by default in steps of 10 or 20 mV."""
-    rng = np.random.default_rng([seed, list(FAMILIES).index(family)])
+    rng = np.random.default_rng([seed, list(_EVERY_FAMILY).index(family)])
     diode = draw_diode(family, rng)
     voltage = np.linspace(-0.5, 2.0, points or rng.choice([126, 251])).round(9)
     if family == "round-trip":
@@ -154,6 +172,8 @@ def cramer_rao(
     others = [nudged(diode, name) for name in QUANTITIES]
     if np.isfinite(diode.shunt_ohm):
         others.append(nudged(diode, "shunt_ohm"))
+    if diode.recombination_A:
+        others += [nudged(diode, "recombination_A"), nudged(diode, "recombination_ideality")]
     if diode.patch:
         others += [replace(diode, patch=nudged(diode.patch, name)) for name in QUANTITIES]
     columns = [(other.current(voltage) - centre) / step for other in others]

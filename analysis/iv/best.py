@@ -90,8 +90,9 @@ def _fit_window(
     change = np.abs(np.log(learnt.sigma(solution.model) / noise.sigma(solution.model))).max()
     if change > np.log(3):
         return select_circuit(seed.circuit, seed.start_V, points, learnt, kT), learnt
-    solution = evaluate(solution.circuit, solution.free, points, learnt)
-    return solve(solution.circuit, solution.free, points, learnt, scatter(solution, learnt)), learnt
+    scale = scatter(evaluate(solution.circuit, (), points, learnt), learnt)
+    refined = solve(solution.circuit, solution.free, points, learnt, scale)
+    return refined._replace(rival_variance=solution.rival_variance), learnt
 
 
 def _describes(solution: Solution, noise: Noise) -> bool:
@@ -159,8 +160,10 @@ def _finish(solution: Solution, forward: Points, window: Mask, noise: Noise) -> 
     points = forward.take(window & ~glitch)
     # With the glitches gone, a wide loss gives back the full precision of least squares.
     scale *= 3
+    rival_variance = solution.rival_variance
     solution = solve(solution.circuit, solution.free, points, noise, scale)
     matrix = _covariance(solution)
+    matrix[DIODE, DIODE] += rival_variance
     if OFFSET not in solution.free:
         # It is then the reading at 0 V.
         matrix[OFFSET, OFFSET] = noise.floor**2
@@ -194,7 +197,7 @@ def _covariance(solution: Solution) -> Array:
     circuit = solution.circuit
     shift = circuit.shunt_conductance * circuit.resistance / 2
     matrix[DIODE, DIODE] += (shift * np.array([2.0, circuit.nkT, circuit.resistance])) ** 2
-    if PATCH[0] in solution.free and circuit.resistance > 0:
+    if PATCH[2] in solution.free and circuit.resistance > 0:
         # Nor does the curve say whether a second diode shares Rs, as recombination does. That
         # turns the straight part about the bend, by about the second diode's share at the top.
         shift = min(circuit.resistance / circuit.patch_diode().resistance, 0.2)

@@ -17,13 +17,17 @@ _MOST_EVALUATIONS = 40
 
 
 class Solution(NamedTuple):
-    """A fitted circuit. Residuals are on the stabilised scale: relative, above the floor."""
+    """A fitted circuit. Residuals are on the stabilised scale: relative, above the floor.
+
+    ``rival_variance`` is what circuits that fit about as well add to that of ln Is, nkT and Rs.
+    """
 
     circuit: Circuit
     free: tuple[int, ...]
     model: Array
     residual: Array
     jacobian: Array
+    rival_variance: Array | float = 0.0
 
     def cost(self, scale: float) -> float:
         """χ² for residuals of this standard deviation, with little weight on outliers."""

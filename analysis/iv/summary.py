@@ -8,7 +8,16 @@ from analysis.constants import Constants
 from analysis.iv import quantities
 from analysis.iv.best import BestFit
 from analysis.iv.branch import curve
-from analysis.iv.model import LOG_SATURATION, NKT, OFFSET, PATCH, RESISTANCE, SHUNT, current
+from analysis.iv.model import (
+    LOG_SATURATION,
+    NKT,
+    OFFSET,
+    PATCH,
+    RECOMBINATION,
+    RESISTANCE,
+    SHUNT,
+    current,
+)
 from analysis.iv.points import ZERO_V, Points
 from analysis.physics import thermal_energy_eV
 from analysis.results import Curve, Estimate, Fit
@@ -74,7 +83,12 @@ def _additions(best: BestFit, constants: Constants, polarity: int) -> dict[str, 
     if SHUNT in best.free:
         shunt = best.estimate(SHUNT)
         values["shunt_resistance_ohm"] = Estimate(1 / shunt.value, shunt.stderr / shunt.value**2)
-    if PATCH[0] in best.free:
+    if best.circuit.recombines:
+        log_saturation, nkT = map(best.estimate, RECOMBINATION)
+        values["recombination_current_A"] = quantities.exponential(log_saturation)
+        values["recombination_nkT_eV"] = nkT
+        values["recombination_ideality"] = quantities.ideality(nkT, constants)
+    elif PATCH[0] in best.free:
         log_saturation, nkT, log_resistance = map(best.estimate, PATCH)
         values["second_saturation_current_A"] = quantities.exponential(log_saturation)
         values["second_nkT_eV"] = nkT
@@ -86,9 +100,10 @@ def _additions(best: BestFit, constants: Constants, polarity: int) -> dict[str, 
 def _details(best: BestFit, constants: Constants, has_barrier: bool) -> dict[str, Any]:
     """The ``fit_stderr`` entries leave out what all the sweeps of a series have in common."""
     log_saturation = best.estimate(LOG_SATURATION)
+    additions = _ADDITIONS | ({PATCH[0]: "recombination"} if best.circuit.recombines else {})
     spreads = log_saturation.stderr * best.nkT.stderr or np.inf
     details: dict[str, Any] = {
-        "added": [name for index, name in _ADDITIONS.items() if best.has(index)],
+        "added": [name for index, name in additions.items() if best.has(index)],
         "form": "shockley" if best.circuit.kT is None else "rhoderick",
         "log_saturation_current": log_saturation.value,
         "log_saturation_fit_stderr": log_saturation.stderr,

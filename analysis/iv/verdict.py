@@ -72,7 +72,12 @@ def describe(best: BestFit, forward: Points, by_user: bool, record: Record) -> N
         record.notes.append(
             f"An offset of {abs(circuit.offset):.2g} A at 0 V ({cause}) was subtracted."
         )
-    if PATCH[0] in best.free:
+    if circuit.recombines:
+        record.notes.append(
+            "A flatter exponential, as recombination gives, carries the low-bias current; the main "
+            "diode is given."
+        )
+    elif PATCH[0] in best.free:
         record.notes.append("A second path carries the low-bias current; the main diode is given.")
     elif SHUNT in best.free and 1 / circuit.shunt_conductance < 1e10:
         record.notes.append(f"A shunt of {1 / circuit.shunt_conductance:.2g} Ω was allowed for.")

@@ -78,8 +78,8 @@ _FORWARD = Overlay(
     "best",
     "fit",
     "Forward branch",
-    "The best fit of a diode with series resistance, and any offset, shunt or second diode "
-    "that the data call for.",
+    "The best fit of a diode with series resistance, and any offset, shunt, second diode or "
+    "recombination that the data call for.",
     {"log_y": True, "frame_used": True},
     _forward_only,
 )

@@ -86,12 +86,19 @@ def _cards(name: str, entry: Numbered) -> Iterator[str]:
     yield f".model {name} D({junction} RS={resistance:.6g})"
     yield f".subckt {name}_FIT anode cathode"
     shunt = _value(best, "shunt_resistance_ohm")
-    if shunt > 0:
-        # The fit's shunt lies behind Rs, where a card gives no node.
+    recombination_is = _value(best, "recombination_current_A")
+    if shunt > 0 or recombination_is:
+        # These lie behind Rs, where a card gives no node.
         node = "junction" if resistance else "anode"
         if resistance:
             yield f"Rseries anode junction {resistance:.6g}"
-        yield f"Rshunt {node} cathode {shunt:.6g}"
+        if shunt > 0:
+            yield f"Rshunt {node} cathode {shunt:.6g}"
+        if recombination_is:
+            slope_eV = _value(best, "recombination_nkT_eV")
+            flatter = _junction(math.log(recombination_is), slope_eV, 0.0, temperature_K)
+            yield f"Dflatter {node} cathode FLATTER {held}"
+            yield f".model FLATTER D({flatter})"
         yield f"Dmain {node} cathode MAIN {held}"
         yield f".model MAIN D({junction})"
     else:

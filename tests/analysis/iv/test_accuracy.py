@@ -17,6 +17,7 @@ from benchmarks.iv_families import (
     draw_case,
     is_right,
     read_cases,
+    recombining,
 )
 from tests.analysis.iv.curves import (
     DIODE,
@@ -104,6 +105,16 @@ def test_the_main_diode_is_given_beside_a_low_barrier_patch():
     assert_recovers(best, diode)
     assert best.details["added"] == ["second diode"]
     assert best["second_ideality"].value == pytest.approx(1.5, rel=0.02)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.3])
+@pytest.mark.parametrize(("shunt_ohm", "added"), [(np.inf, []), (1e7, ["shunt"])])
+def test_the_main_diode_is_given_beside_recombination(share, shunt_ohm, added):
+    diode = recombining(replace(DIODE, barrier_eV=1.0, ideality=1.05, shunt_ohm=shunt_ohm), share)
+    best = analyse_diode(diode).best
+    assert_recovers(best, diode)
+    assert set(best.details["added"]) - {"offset"} == {*added, "recombination"}
+    assert best["recombination_ideality"].value == pytest.approx(2.0, rel=0.02)
 
 
 def test_rhodericks_form_is_recognised():

@@ -14,6 +14,7 @@ from analysis.report.groups import Numbered
 from analysis.report.spice import model_library
 from analysis.sample import Sample
 from analysis.sweep import Sweep
+from benchmarks.iv_families import draw_case
 from tests.analysis.report.samples import HOSTILE_NAMES, SAMPLE, iv_sweep
 
 needs_ngspice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
@@ -64,6 +65,17 @@ def test_reference_curves_are_reproduced(family, reference, tmp_path):
     voltage, current = forward(result, above_A=1e-9)
     worst, rms = worst_and_rms(simulate(result, voltage, tmp_path), current)
     # The readings themselves scatter by up to 1 %.
+    assert worst < 0.04
+    assert rms < 0.012
+
+
+@needs_ngspice
+@pytest.mark.parametrize("family", ["recombination", "with-shunt"])
+def test_recombination_is_in_the_subcircuit(family, tmp_path):
+    result = analyze_iv(draw_case(family, 1).sweep, SAMPLE)
+    assert "recombination" in result.best.details["added"]
+    voltage, current = forward(result, above_A=1e-9)
+    worst, rms = worst_and_rms(simulate(result, voltage, tmp_path), current)
     assert worst < 0.04
     assert rms < 0.012
 
