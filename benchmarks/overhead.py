@@ -18,6 +18,7 @@ from pymeasure.adapters import VISAAdapter
 from pymeasure.experiment import Procedure, Results, Worker
 
 from acquisition import Bench, Campaign, Plan, Station, simulated_bench
+from acquisition.storage.durable import AppendFile
 from instruments.clock import VirtualClock
 from instruments.simulated.port import Port
 
@@ -61,25 +62,31 @@ def ours(bench: Bench, folder: Path) -> None:
     assert Campaign(PLAN, bench, folder / "run", extract=False).run().state == "finished"
 
 
-def milliseconds_a_point(
-    sweep: Callable[[Bench, Path], None], **station: Any
-) -> tuple[float, float]:
-    """Wall time in all, and inside the instruments."""
-    inside_s, exchange = 0.0, Port.exchange
+class Stopwatch:
+    """Adds up the time spent in one function."""
 
-    def timed(*arguments: Any) -> Any:
-        nonlocal inside_s
-        began_s = time.perf_counter()
-        reply = exchange(*arguments)
-        inside_s += time.perf_counter() - began_s
-        return reply
+    def __init__(self, owner: object, name: str) -> None:
+        self.seconds, function = 0.0, getattr(owner, name)
 
+        def timed(*arguments: Any) -> Any:
+            began_s = time.perf_counter()
+            reply = function(*arguments)
+            self.seconds += time.perf_counter() - began_s
+            return reply
+
+        self.running = mock.patch.object(owner, name, timed)
+
+
+def milliseconds_a_point(sweep: Callable[[Bench, Path], None], **station: Any) -> list[float]:
+    """Wall time inside the instruments, outside them, and the disk's share of the latter."""
+    instruments, disk = Stopwatch(Port, "exchange"), Stopwatch(AppendFile, "sync")
     bench = simulated_bench(PLAN, Station.from_dict(station), clock=FreeWaits())
     # In the working folder, since a temporary one may be in memory, where a sync is free.
-    with tempfile.TemporaryDirectory(dir=".") as folder, mock.patch.object(Port, "exchange", timed):
+    with tempfile.TemporaryDirectory(dir=".") as folder, instruments.running, disk.running:
         began_s = time.perf_counter()
         sweep(bench, Path(folder))
-        return 1e3 * (time.perf_counter() - began_s) / POINTS, 1e3 * inside_s / POINTS
+        host_s = time.perf_counter() - began_s - instruments.seconds
+    return [1e3 * seconds / POINTS for seconds in (instruments.seconds, host_s, disk.seconds)]
 
 
 def main() -> None:
@@ -89,11 +96,11 @@ def main() -> None:
         "with a cryostat": (ours, {"smu": SMU, "cryostat": CRYOSTAT}),
     }
     print(f"ms a point, median of {ROUNDS} sweeps of {POINTS} points")
-    print(f"{'':18}{'in all':>8}{'instruments':>13}{'host':>8}")
+    print(f"{'':18}{'instruments':>13}{'host':>8}{'of it, disk':>13}")
     for name, (sweep, station) in cases.items():
         rounds = [milliseconds_a_point(sweep, **station) for _ in range(ROUNDS)]
-        total, inside = map(statistics.median, zip(*rounds, strict=True))
-        print(f"{name:18}{total:8.2f}{inside:13.2f}{total - inside:8.2f}")
+        inside, host, disk = map(statistics.median, zip(*rounds, strict=True))
+        print(f"{name:18}{inside:13.2f}{host:8.2f}{disk:13.2f}")
 
 
 if __name__ == "__main__":

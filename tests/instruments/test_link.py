@@ -139,7 +139,7 @@ def test_a_port_that_refuses_is_nothing_at_the_address():
         unheard.bind(("127.0.0.1", 0))
         spec = spec_at(f"TCPIP0::127.0.0.1::{unheard.getsockname()[1]}::SOCKET")
         with (
-            pytest.raises(LinkError, match="nothing is at this address(?!.*terminator)"),
+            pytest.raises(LinkError, match=r"nothing is at this address(?!.*terminator)"),
             closing(connect("smu", spec, visa_library="@py")) as smu,
         ):
             smu.identify()
