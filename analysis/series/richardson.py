@@ -22,6 +22,8 @@ _BARRIER, _RICHARDSON = "barrier_eV", "richardson_A_cm2_K2"
 _FREE_RICHARDSON = "independent_richardson_A_cm2_K2"
 _X_LABEL = "1/kT (1/eV)"
 _FAR_FROM_THEORY = math.log(3)
+# A* is 120 m*/m0, and this spans effective masses from below InSb's to the heavy oxides'.
+_LOWEST_RICHARDSON, _HIGHEST_RICHARDSON = 1, 2000
 
 
 def richardson(table: Table) -> Fit:
@@ -110,11 +112,24 @@ def _give_constant(found: Findings, name: str, words: str, logarithm: Uncertain)
 def _compare_with_theory(found: Findings, logarithm: Uncertain) -> None:
     assumed = found.table.richardson[0]
     if np.isnan(assumed).any():
+        _compare_with_any_semiconductor(found, logarithm)
         return
     ratio = estimate(logarithm - np.log(assumed[0]))
     if abs(ratio.value) > max(_FAR_FROM_THEORY, 2 * ratio.stderr):
         found.doubts.append(
             f"The intercept lies {abs(ratio.value) / math.log(10):.1f} decades "
             f"{'above' if ratio.value > 0 else 'below'} the expected A* of {assumed[0]:g}: the "
+            "barrier changes with temperature or is uneven, or the area is wrong."
+        )
+
+
+def _compare_with_any_semiconductor(found: Findings, logarithm: Uncertain) -> None:
+    fitted = estimate(logarithm)
+    below = math.log(_LOWEST_RICHARDSON) - fitted.value
+    above = fitted.value - math.log(_HIGHEST_RICHARDSON)
+    if max(below, above) > 2 * fitted.stderr:
+        found.doubts.append(
+            f"The intercept is too {'low' if below > above else 'high'} for a semiconductor, whose "
+            f"A* lies between {_LOWEST_RICHARDSON} and {_HIGHEST_RICHARDSON} A/(cm² K²): the "
             "barrier changes with temperature or is uneven, or the area is wrong."
         )

@@ -85,6 +85,18 @@ def test_an_uneven_barrier_makes_the_plain_plot_doubtful():
     assert "curved" in said(plain) and "decades below" in said(plain)
 
 
+@pytest.mark.parametrize(
+    ("constant", "doubt"), [(0.048, "too low"), (8, None), (1200, None), (5e4, "too high")]
+)
+def test_with_no_material_given_an_impossible_intercept_is_still_doubtful(constant, doubt):
+    sample = Sample(area_cm2=AREA)
+    sweeps = (forward(t, 0.8, sample=sample, true_prefactor=AREA * constant) for t in WIDE)
+    plain = analyze_series(sweeps)["richardson"]
+    assert plain["richardson_A_cm2_K2"].value == approx(constant)
+    assert plain.details["status"] == ("doubtful" if doubt else "ok")
+    assert doubt is None or doubt in said(plain)
+
+
 def test_negative_sigma_squared_is_null_and_the_rest_is_given():
     found = analyze_series(forward(t, 0.9 - 3e-4 * t) for t in (250, 300, 350))["gaussian"]
     assert found["sigma_eV"] is None and "σ² is negative" in said(found)
