@@ -198,10 +198,8 @@ class ThermalWatch:
 
     def _check_not_winding_up(self) -> None:
         """With a single sensor, nothing else shows that the heater is driven blind."""
-        readings_K, shortfall_K = (
-            (self.sample_K, self.control_K),
-            self._expected_K() - self.control_K,
-        )
+        readings_K = (self.sample_K, self.control_K)
+        shortfall_K = self._expected_K() - self.control_K
         now_s = self._supervisor.clock.monotonic()
         if self._wind_up.add(now_s, readings_K, shortfall_K) > _FROZEN_WHILE_HEATED_K_S:
             raise self._control.stuck()

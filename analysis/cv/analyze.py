@@ -65,18 +65,18 @@ def analyze_cv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
     constants, record = resolve(sample, sweep), Record(doubts=list(sweep.doubts))
     names = MIS_VALUES if sample.structure == "mis" else JUNCTION_VALUES
     methods: dict[str, Fit] = {}
-    best, refusal = Fit(values=dict.fromkeys(names)), []
+    best = Fit(values=dict.fromkeys(names))
     try:
         with np.errstate(all="ignore"):
             best, methods = _fit(sweep, sample, constants, record)
     except Refusal as reason:
-        refusal, record.notes = [str(reason)], []
+        record.refuse(str(reason))
     return SweepResult(
         sweep=sweep,
         sample=sample,
-        status="refused" if refusal else "doubtful" if record.doubts else "ok",
-        notes=(*refusal, *record.doubts, *record.notes),
-        doubts=(*refusal, *record.doubts),
+        status=record.status,
+        notes=(*record.doubts, *record.notes),
+        doubts=tuple(record.doubts),
         best=best,
         methods=methods,
         polarity=record.polarity,

@@ -44,19 +44,19 @@ def analyze_cf(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
         in the notes. Data that are no capacitor's give the status "refused", never an exception.
     """
     sample, record = sample or Sample(), Record(doubts=list(sweep.doubts))
-    best, refusal = Fit(values=dict.fromkeys(_MAIN_VALUES)), []
+    best = Fit(values=dict.fromkeys(_MAIN_VALUES))
     try:
         with np.errstate(all="ignore"):
             readings = _clean(sweep, record)
             best = _fit(readings, record) if readings.has_loss else _without_loss(readings, record)
     except Refusal as reason:
-        refusal, record.notes = [str(reason)], []
+        record.refuse(str(reason))
     return SweepResult(
         sweep=sweep,
         sample=sample,
-        status="refused" if refusal else "doubtful" if record.doubts else "ok",
-        notes=(*refusal, *record.doubts, *record.notes),
-        doubts=(*refusal, *record.doubts),
+        status=record.status,
+        notes=(*record.doubts, *record.notes),
+        doubts=tuple(record.doubts),
         best=best,
         excluded=record.excluded,
         constants=resolve(sample, sweep).stated("temperature_K", "temperature_stderr_K"),

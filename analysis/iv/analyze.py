@@ -66,7 +66,8 @@ def analyze_iv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
     """
     sample = sample or Sample()
     constants, record = _constants(sweep, sample), Record(doubts=list(sweep.doubts))
-    best, methods, refusal = Fit(values=dict.fromkeys(MAIN_VALUES)), {}, []
+    methods: dict[str, Fit] = {}
+    best = Fit(values=dict.fromkeys(MAIN_VALUES))
     try:
         with np.errstate(all="ignore"):
             fitted = _fit(sweep, sample, constants, record)
@@ -80,13 +81,13 @@ def analyze_iv(sweep: Sweep, sample: Sample | None = None) -> SweepResult:
             record.notes.append("The file holds densities: currents are in A/cm², Rs in Ω cm².")
     except (Refusal, LinAlgError) as failure:
         reason = str(failure) if isinstance(failure, Refusal) else UNDETERMINED
-        refusal, record.notes = [screening.with_likely_cause(reason, sweep)], []
+        record.refuse(screening.with_likely_cause(reason, sweep))
     return SweepResult(
         sweep=sweep,
         sample=sample,
-        status="refused" if refusal else "doubtful" if record.doubts else "ok",
-        notes=(*refusal, *record.doubts, *record.notes),
-        doubts=(*refusal, *record.doubts),
+        status=record.status,
+        notes=(*record.doubts, *record.notes),
+        doubts=tuple(record.doubts),
         best=best,
         methods=methods,
         polarity=record.polarity,

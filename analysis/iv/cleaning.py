@@ -7,6 +7,7 @@ from scipy.ndimage import median_filter
 
 from analysis.iv.orientation import detect_polarity, restore_signs
 from analysis.iv.points import Indices, Mask, Points, Refusal, despike
+from analysis.results import Verdict
 from analysis.sample import Polarity
 from analysis.sweep import Array, Sweep
 
@@ -27,6 +28,15 @@ class Record:
     excluded: dict[str, tuple[int, ...]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    is_refused: bool = False
+
+    @property
+    def status(self) -> Verdict:
+        return "refused" if self.is_refused else "doubtful" if self.doubts else "ok"
+
+    def refuse(self, reason: str) -> None:
+        """The reason leads the doubts. The notes go, as they describe a fit that is not given."""
+        self.is_refused, self.doubts, self.notes = True, [reason, *self.doubts], []
 
     def exclude(self, reason: str, rows: Indices) -> None:
         if rows.size:

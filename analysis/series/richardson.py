@@ -24,6 +24,7 @@ _X_LABEL = "1/kT (1/eV)"
 _FAR_FROM_THEORY = math.log(3)
 # A* is 120 m*/m0, and this spans effective masses from below InSb's to the heavy oxides'.
 _LOWEST_RICHARDSON, _HIGHEST_RICHARDSON = 1, 2000
+_WHY_FAR = "the barrier changes with temperature or is uneven, or the area is wrong."
 
 
 def richardson(table: Table) -> Fit:
@@ -118,8 +119,8 @@ def _compare_with_theory(found: Findings, logarithm: Uncertain) -> None:
     if abs(ratio.value) > max(_FAR_FROM_THEORY, 2 * ratio.stderr):
         found.doubts.append(
             f"The intercept lies {abs(ratio.value) / math.log(10):.1f} decades "
-            f"{'above' if ratio.value > 0 else 'below'} the expected A* of {assumed[0]:g}: the "
-            "barrier changes with temperature or is uneven, or the area is wrong."
+            f"{'above' if ratio.value > 0 else 'below'} the expected A* of {assumed[0]:g}: "
+            f"{_WHY_FAR}"
         )
 
 
@@ -130,6 +131,6 @@ def _compare_with_any_semiconductor(found: Findings, logarithm: Uncertain) -> No
     if max(below, above) > 2 * fitted.stderr:
         found.doubts.append(
             f"The intercept is too {'low' if below > above else 'high'} for a semiconductor, whose "
-            f"A* lies between {_LOWEST_RICHARDSON} and {_HIGHEST_RICHARDSON} A/(cm² K²): the "
-            "barrier changes with temperature or is uneven, or the area is wrong."
+            f"A* lies between {_LOWEST_RICHARDSON} and {_HIGHEST_RICHARDSON} A/(cm² K²): "
+            f"{_WHY_FAR}"
         )
