@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from analysis.report.groups import Numbered
@@ -44,9 +45,12 @@ def paragraph(*sentences: str) -> str:
     return " ".join(filter(None, sentences))
 
 
-def agree(low: Estimate, high: Estimate) -> bool:
-    """Whether the extremes of several values are no further apart than their errors allow."""
-    return high.value - low.value <= 2 * math.hypot(low.stderr, high.stderr)
+def agree(estimates: Iterable[Estimate]) -> bool:
+    """Whether every pair is within its errors: a vague extreme must not hide a clear difference."""
+    return all(
+        abs(first.value - second.value) <= 2 * math.hypot(first.stderr, second.stderr)
+        for first, second in combinations(estimates, 2)
+    )
 
 
 def is_doubtful(*fits: Fit) -> bool:

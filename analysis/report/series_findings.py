@@ -114,7 +114,7 @@ def _extremes(diodes: list[Fit], key: str) -> str:
         return ""
     known.sort(key=lambda pair: pair[0].value)
     name = quantity(key)
-    if agree(known[0][0], known[-1][0]):
+    if agree(found for found, _ in known):
         middle = format_estimate(known[len(known) // 2][0], name.unit)
         return f"The {name.words} is the same within its errors, {middle}."
     ends = [

@@ -100,7 +100,7 @@ def _change(sweeps: Sequence[Numbered], key: str) -> str:
     step = last.value - first.value
     # A trend needs ends that differ clearly, and that nearly span the values between them.
     is_clear = abs(step) > max(2 * math.hypot(errors[0], errors[-1]), 0.7 * np.ptp(values))
-    if agree(low, high):
+    if agree(found for _, found in known):
         usual = typical(entry for entry, _ in known).result.best
         return f"the {name.words} stays at {value_of(usual, key, per_area)}"
     if not is_clear:

@@ -29,6 +29,17 @@ def test_a_series_is_told_from_its_sweep_at_room_temperature_to_its_fits(series)
     assert number_after("σ =", gaussian) == pytest.approx(samples.SIGMA_EV, abs=0.002)
 
 
+def test_a_vague_extreme_does_not_hide_a_clear_change():
+    results = analyze([samples.cv_sweep(kelvin) for kelvin in (300, 400, 453)], SAMPLE)
+    barriers = [Estimate(0.736, 0.0007), Estimate(0.8097, 0.0006), Estimate(0.812, 0.05)]
+    sweeps = tuple(
+        replace(sweep, best=replace(sweep.best, values={**sweep.best.values, "barrier_eV": found}))
+        for sweep, found in zip(results.sweeps, barriers, strict=True)
+    )
+    told = by_topic(replace(results, sweeps=sweeps))["C-V, 300 K to 453 K"]
+    assert "the barrier lies between 0.7360 ± 0.0007 and 0.81 ± 0.05 eV" in told
+
+
 def test_the_law_of_the_ideality_comes_with_its_own_constant(series):
     def told(mechanism):
         law = series.series["tunnelling"]
